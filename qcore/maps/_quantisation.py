@@ -1,0 +1,106 @@
+"""A map's propagator in the form that the eigensolver uses: rows on demand, and its symmetries."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from qcore.maps._propagator import half_turns
+from qcore.maps._torus_map import TorusMap
+
+Complex = NDArray[np.complex128]
+Indices = NDArray[np.int64]
+Rows = Callable[[Indices], Complex]
+
+# Tells equal phase factors, good to about 1e-15, from distinct ones.
+PHASE_TOLERANCE = 1e-12
+
+
+@dataclass(frozen=True)
+class Involution:
+    """The unitary operator (R psi)[j] = factor[j] psi[image[j]], whose square is 1."""
+
+    image: Indices
+    factor: Complex
+
+
+@dataclass(frozen=True)
+class Quantisation:
+    """All that the eigensolver knows of an N by N unitary matrix U.
+
+    `rows(indices)` gives U[indices]. `involution` commutes with U. `gauge` holds phase factors g that make
+    g[j'] U[j', j] / g[j] a symmetric matrix, which is time reversal. Either is None if U has no such symmetry.
+    """
+
+    N: int
+    rows: Rows
+    involution: Involution | None = None
+    gauge: Complex | None = None
+
+
+def quantise(torus_map: TorusMap, N: int) -> Quantisation:
+    """Describe `propagator(torus_map, N)` in O(N) memory."""
+    inversion = _inversion(torus_map, N)
+    kick = 2 * np.pi * N * torus_map.kick.potential(np.arange(N) / N)
+    if inversion is not None:
+        kick = (kick + kick[inversion.image]) / 2  # else the rounding of a strong kick breaks the symmetry
+    build = _shear if torus_map.matrix[0][1] == 0 else _spreading
+    rows, gauge = build(torus_map, kick)
+    if inversion is not None and not _commutes(rows, inversion):
+        inversion = None
+    return Quantisation(N, rows, inversion, gauge)
+
+
+def _spreading(torus_map: TorusMap, kick: NDArray[np.float64]) -> tuple[Rows, Complex | None]:
+    """Rows and gauge for b != 0.
+
+    With -2 j j' = (j - j')^2 - j^2 - j'^2 the propagator factorises, and no entry needs its own exponential:
+    U[j', j] = after[j'] toeplitz[j', j] gauss[(a j - j') mod b] before[j].
+    """
+    (a, b), (_, d) = torus_map.matrix
+    N, j, m = len(kick), np.arange(len(kick)), np.arange(abs(b))
+    before = half_turns((a - 1) * j**2, b * N) * np.exp(1j * kick)
+    after = half_turns((d - 1) * j**2, b * N) / np.sqrt(abs(b) * N)
+    toeplitz = sliding_window_view(half_turns(np.arange(1 - N, N) ** 2, b * N), N)[::-1]
+    # gauss[r] = sum_m exp(i pi (a N m^2 + 2 m r) / b), an even function of r
+    gauss = np.fft.fft(half_turns(a * N % (2 * b) * m**2, b))
+    residue = a * j % abs(b)
+
+    def rows(indices: Indices) -> Complex:
+        block = toeplitz[indices]
+        block *= before
+        block *= after[indices, None]
+        if abs(b) > 1:
+            block *= gauss[residue - indices[:, None] % abs(b)]
+        return block
+
+    reversible = (a * a - 1) % b == 0 and np.abs(gauss[a * m % abs(b)] - gauss).max() < PHASE_TOLERANCE
+    return rows, half_turns((a - d) * j**2, 2 * b * N) * np.exp(0.5j * kick) if reversible else None
+
+
+def _shear(torus_map: TorusMap, kick: NDArray[np.float64]) -> tuple[Rows, Complex | None]:
+    """Rows and gauge for b = 0, where position goes to plus or minus itself."""
+    (a, _), (c, _) = torus_map.matrix
+    N, j = len(kick), np.arange(len(kick))
+    factor = half_turns(a * c * j**2, N) * np.exp(1j * kick)
+    return lambda indices: (indices[:, None] == a * j % N) * factor, np.sqrt(factor)
+
+
+def _inversion(torus_map: TorusMap, N: int) -> Involution | None:
+    """The operator psi[j] -> exp(4 pi i p0 j) psi[2 q0 N - j], if the centre (q0, p0) fits the lattice."""
+    if torus_map.centre is None or (N % 2 and any(torus_map.centre)):
+        return None
+    q0, p0 = torus_map.centre
+    j = np.arange(N)
+    winding, image = np.divmod(round(2 * q0 * N) - j, N)
+    factor = (-1.0) ** (round(4 * p0) * j + round(2 * torus_map.bloch(N)[0]) * winding) + 0j
+    squares_to_one = factor[0] == factor[image[0]]
+    return Involution(image, factor if squares_to_one else 1j * factor)
+
+
+def _commutes(rows: Rows, inversion: Involution) -> bool:
+    """A classical symmetry gives U R = R U or U R = -R U, so one row decides."""
+    first, mirrored = rows(np.array([0, inversion.image[0]]))
+    return bool(np.vdot((first * inversion.factor)[inversion.image], inversion.factor[0] * mirrored).real > 0)

@@ -1,0 +1,123 @@
+"""A map of the torus as data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from qcore.maps._arguments import finite_number, finite_pair, positive_integer
+
+Matrix = tuple[tuple[int, int], tuple[int, int]]
+
+# Keeps the integer phases, such as a j^2, inside 64 bits for every N that fits in memory.
+LARGEST_ENTRY = 10**6
+# A kick's terms are of order one, so a broken symmetry shows far above this relative rounding level.
+SYMMETRY_TOLERANCE = 1e-12
+
+
+@dataclass(frozen=True)
+class Kick:
+    """The kick p -> p + V'(q), with V(q) the sum of cos[n] cos(2 pi n q) + sin[n] sin(2 pi n q), n from 0.
+
+    >>> float(Kick(cos=(0.0, 2.0)).potential(0.5))
+    -2.0
+    """
+
+    cos: tuple[float, ...] = ()
+    sin: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "cos", tuple(finite_number("each entry of cos", term) for term in self.cos))
+        object.__setattr__(self, "sin", tuple(finite_number("each entry of sin", term) for term in self.sin))
+
+    def potential(self, q: ArrayLike) -> NDArray[np.float64]:
+        """Return V(q), with the shape of `q`."""
+        angle = 2 * np.pi * np.asarray(q, dtype=float)
+        total = np.zeros_like(angle)
+        for wave, terms in ((np.cos, self.cos), (np.sin, self.sin)):
+            for n, term in enumerate(terms):
+                total += term * wave(n * angle)
+        return total
+
+
+@dataclass(frozen=True)
+class TorusMap:
+    """A kick followed by a linear map: (q', p') = matrix (q, p + V'(q)) mod 1.
+
+    Attributes
+    ----------
+    matrix : ((a, b), (c, d))
+        Integers with determinant 1. Either a b and c d are even, or it is the free motion ((1, 1), (0, 1)).
+    kick : Kick
+        The potential V.
+    centre : (q0, p0) or None
+        A symmetry: the map commutes with (q, p) -> (2 q0 - q, 2 p0 - p). Each of q0 and p0 is 0 or 1/4.
+
+    Examples
+    --------
+    >>> TorusMap(((1, 1), (0, 1)), Kick(cos=(0.0, 0.1, 0.05)), centre=(0.0, 0.0)).bloch(5)
+    (0.5, 0.0)
+    """
+
+    matrix: Matrix
+    kick: Kick = Kick()
+    centre: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "matrix", unimodular(self.matrix))
+        if self.matrix != FREE_MOTION:
+            require_checkerboard(self.matrix)
+        if self.centre is not None:
+            object.__setattr__(self, "centre", finite_pair("centre", self.centre))
+            _require_symmetry(self.matrix, self.kick, self.centre)
+
+    def bloch(self, N: int) -> tuple[float, float]:
+        """Return the Bloch phases (theta_1, theta_2) of the map's states in dimension `N`.
+
+        A state obeys psi[j + N] = exp(2 pi i theta_1) psi[j], and site j lies at q = (j + theta_2) / N.
+        """
+        (a, b), _ = self.matrix
+        return (positive_integer("N", N) * a * b % 2 / 2, 0.0)
+
+
+FREE_MOTION: Matrix = ((1, 1), (0, 1))
+
+
+def unimodular(matrix: Sequence[Sequence[int]]) -> Matrix:
+    """Return `matrix` as nested tuples of ints, if it is 2 by 2 with determinant 1."""
+    try:
+        (a, b), (c, d) = matrix
+        whole = all(not isinstance(entry, bool) and entry == int(entry) for entry in (a, b, c, d))
+    except (TypeError, ValueError, OverflowError):
+        whole = False
+    if not whole:
+        raise ValueError(f"matrix must be 2 by 2 with integer entries, such as [[2, 1], [3, 2]], not {matrix!r}")
+    a, b, c, d = int(a), int(b), int(c), int(d)
+    if a * d - b * c != 1:
+        raise ValueError(f"matrix {[[a, b], [c, d]]} has determinant {a * d - b * c}; it must be 1 to preserve area")
+    if max(abs(a), abs(b), abs(c), abs(d)) > LARGEST_ENTRY:
+        raise ValueError(f"matrix {[[a, b], [c, d]]} is too large; keep its entries within +-{LARGEST_ENTRY}")
+    return (a, b), (c, d)
+
+
+def require_checkerboard(matrix: Matrix) -> None:
+    """Refuse a matrix that does not take periodic states to periodic states for every N."""
+    (a, b), (c, d) = matrix
+    if a * b % 2 or c * d % 2:
+        raise ValueError(
+            f"matrix {[[a, b], [c, d]]} is not quantisable: periodic states stay periodic for every N only if "
+            "each row has an even product; use the pattern [[even, odd], [odd, even]] or [[odd, even], [even, odd]]"
+        )
+
+
+def _require_symmetry(matrix: Matrix, kick: Kick, centre: tuple[float, float]) -> None:
+    if not set(centre) <= {0.0, 0.25}:
+        raise ValueError(f"each entry of centre must be 0 or 0.25, not {centre}")
+    shift = 2 * np.array(centre)
+    # A trigonometric polynomial of degree n is fixed by 2 n + 1 samples.
+    q = np.linspace(0, 1, 2 * max(len(kick.cos), len(kick.sin)) + 1, endpoint=False)
+    asymmetry = np.abs(kick.potential(q) - kick.potential(shift[0] - q)).max()
+    size = np.abs(kick.cos + kick.sin).sum()
+    if np.any((matrix @ shift - shift) % 1) or asymmetry > SYMMETRY_TOLERANCE * size:
+        raise ValueError(f"the map is not symmetric about centre {centre}; correct it, or give centre=None")
