@@ -1,0 +1,60 @@
+"""What a sweep is and where its results live.
+
+Reading a sweep
+    load, from_dict, examples
+Building one in code
+    BilliardSweep, with Billiard, Scan and BilliardOutput; MapSweep, with Map, MapOutput and Husimi; Sweep is either
+Results
+    open_dataset
+Refusals
+    SweepError, StoreError
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from . import examples
+from ._errors import StoreError, SweepError
+
+if TYPE_CHECKING:
+    from ._billiard_sweep import Billiard, BilliardOutput, BilliardSweep, Scan
+    from ._dataset import open_dataset
+    from ._map_sweep import Husimi, Map, MapOutput, MapSweep
+    from ._spec import Sweep, from_dict, load
+
+__all__ = [
+    "Billiard",
+    "BilliardOutput",
+    "BilliardSweep",
+    "Husimi",
+    "Map",
+    "MapOutput",
+    "MapSweep",
+    "Scan",
+    "StoreError",
+    "Sweep",
+    "SweepError",
+    "examples",
+    "from_dict",
+    "load",
+    "open_dataset",
+]
+
+# Imported on first use, so that the command line starts without NumPy, pydantic, Zarr or xarray.
+_LAZY = {
+    "_billiard_sweep": ("Billiard", "BilliardOutput", "BilliardSweep", "Scan"),
+    "_dataset": ("open_dataset",),
+    "_map_sweep": ("Husimi", "Map", "MapOutput", "MapSweep"),
+    "_spec": ("Sweep", "from_dict", "load"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _LAZY.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,11 @@
+"""How large a sweep may be. Each limit lies well above real use and turns a slip of the finger into a message."""
+
+MAX_FILE_BYTES = 1_000_000  # parsed in about a second; long axes are written as ranges
+MAX_AXIS_VALUES = 100_000  # checked before a range is expanded
+MAX_GRID_POINTS = 1_000_000  # every point is at least one task and a few files
+MAX_LIST_ENTRIES = 1000  # vertices or Fourier terms; the test for crossing edges is quadratic in them
+MAX_N = 100_000  # the propagator alone then takes 160 GB
+MAX_HUSIMI_GRID = 10_000  # one state then takes 400 MB
+MAX_WAVELENGTHS = 20_000  # along the wall: bounds k whatever the table's size; the stadium has 2000 at k = 1000
+MAX_LEVELS = 100_000_000  # of a whole billiard sweep: some millions of shards
+MAX_CURVE_SAMPLES = 5 * MAX_LEVELS  # of one curve; what the default step gives at MAX_LEVELS

@@ -1,0 +1,62 @@
+"""The kinds of sweep, and the way from a file, an example's name or a dict to one of them."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from . import examples
+from ._billiard_sweep import BilliardSweep
+from ._errors import SweepError
+from ._map_sweep import MapSweep
+from ._model import HOMES
+from ._names import advice, entries, lookup, show
+from ._read import parse_toml, read_text
+
+Sweep: TypeAlias = BilliardSweep | MapSweep
+
+_KINDS: tuple[type[Sweep], ...] = (BilliardSweep, MapSweep)
+
+
+def from_dict(content: Mapping[str, Any]) -> Sweep:
+    """The sweep that a dict laid out like a sweep file describes; the inverse of ``sweep.to_dict()``.
+
+    Raises SweepError if it is wrong or ambiguous.
+
+    >>> sweep = from_dict({"map": {"name": "cat", "N": [100, 101], "kappa": 0.3}})
+    >>> from_dict(sweep.to_dict()) == sweep
+    True
+    """
+    known = dict.fromkeys(key for kind in _KINDS for key in kind.model_fields if key != "name")
+    sections = entries(content, known, "the top level", HOMES)
+    kinds = [kind for kind in _KINDS if kind.kind in sections]
+    if len(kinds) != 1:
+        headings = " or ".join(f"[{kind.kind}]" for kind in _KINDS)
+        remedy = "put each in a file of its own" if kinds else '"qsweep example stadium" prints a file to start from'
+        raise SweepError(f"a sweep needs exactly one section {headings}, and this has {len(kinds)}; {remedy}")
+    for key in sections:
+        if key not in kinds[0].model_fields:
+            raise SweepError(f"a {kinds[0].kind} sweep has no section [{key}]; remove it")
+    return kinds[0](**sections)
+
+
+def load(source: str | os.PathLike[str]) -> Sweep:
+    """Read and check a sweep file or, if there is no such file, the shipped example of that name.
+
+    Raises SweepError with one message that names the file, the key and the remedy.
+
+    >>> load("stadium").axes
+    {'a': (1.8,), 'symmetry': ('odd-odd',)}
+    """
+    if not isinstance(source, str | os.PathLike):
+        raise SweepError(f"{show(source)} is not a path; give a file or an example's name, or use sweeps.from_dict")
+    typed = os.fspath(source)
+    path = Path(os.path.expanduser(typed))
+    example = lookup(typed, examples.names()) if typed == path.name and not os.path.isfile(path) else None
+    try:
+        if not example and not (typed and os.path.exists(path)):
+            raise SweepError(f"no such file; check the path or, for an example, {advice(path.stem, examples.names())}")
+        sweep = from_dict(parse_toml(examples.text(example) if example else read_text(path)))
+    except SweepError as error:
+        raise SweepError(f"{typed}: {error}") from None
+    return sweep.model_copy(update={"name": example or path.stem})
