@@ -53,7 +53,7 @@ def sectors(quantisation: Quantisation) -> list[Sector]:
     symmetric = quantisation.gauge is not None
     gauge = np.ones(len(j), complex) if quantisation.gauge is None else quantisation.gauge
     if involution is None:
-        return [Sector(0, j, 1 / gauge, j, np.zeros_like(gauge), symmetric, rows)]
+        return [Sector(0, j, gauge.conj(), j, np.zeros_like(gauge), symmetric, rows)]
 
     image, factor = involution.image, involution.factor
     # Time reversal acts within each sector only if the involution is real in its gauge.
