@@ -1,0 +1,34 @@
+# Needs only Python 3.11 or later and make. The first target that is run sets up the environment.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+INSTALLED := $(VENV)/.installed
+
+.PHONY: demo test test-slow lint install
+
+demo: $(INSTALLED)
+	mkdir -p demo
+	"$(BIN)/qsweep" run stadium --store demo/stadium.zarr
+	"$(BIN)/qsweep" show demo/stadium.zarr
+	"$(BIN)/qsweep" run standard-map --store demo/standard-map.zarr
+	"$(BIN)/qsweep" show demo/standard-map.zarr
+
+test: $(INSTALLED)
+	"$(BIN)/python" -m pytest
+
+test-slow: $(INSTALLED)
+	"$(BIN)/python" -m pytest -m slow
+
+lint: $(INSTALLED)
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/lint-imports"
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "qsweep needs Python 3.11 or later; name one, as in: make PYTHON=python3.12")'
+	test -x "$(BIN)/pip" || $(PYTHON) -m venv "$(VENV)"
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch "$@"

@@ -1,0 +1,115 @@
+"""The Python calls. They import the heavy libraries on use, so that the command line starts quickly."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from typing import TYPE_CHECKING
+
+from workflows._errors import DoubtfulResultWarning, UnfinishedError
+
+if TYPE_CHECKING:
+    from distributed import Client
+    from xarray import Dataset
+
+    from sweeps import Sweep
+    from sweeps.store import Store
+
+
+def run(
+    sweep: Sweep | str | os.PathLike[str],
+    store: str | os.PathLike[str] | None = None,
+    client: Client | str | None = None,
+    *,
+    workers: int | None = None,
+    progress: bool = True,
+) -> Dataset:
+    """Compute whatever the store lacks of a sweep, and return its results.
+
+    It works the same from a script (no ``__main__`` guard is needed), from IPython and from a notebook.
+
+    Parameters
+    ----------
+    sweep
+        A sweep object, the path of a sweep file or the name of an example.
+    store
+        The Zarr store to create or continue. Default: ``NAME.zarr`` in the working directory, after the sweep file.
+    client
+        A Dask client, which is left open, or the address or scheduler file of a running scheduler.
+        Default: workers on this machine, for the duration of the call.
+    workers
+        How many cores of this machine to use. Default: all.
+    progress
+        Whether to report progress on standard error.
+
+    Returns
+    -------
+    xarray.Dataset
+        The complete results, lazy, as from `sweeps.open_dataset`.
+
+    Raises
+    ------
+    sweeps.SweepError, sweeps.StoreError
+        If the sweep is invalid or contradicts the store. Nothing has been written.
+    UnfinishedError
+        If shards failed or the cluster was lost. What is finished stays in the store.
+
+    Warns
+    -----
+    DoubtfulResultWarning
+        If any stored result did not pass its checks, whichever run computed it.
+
+    Examples
+    --------
+    >>> import sweeps, tempfile, workflows
+    >>> sweep = sweeps.from_dict({"map": {"name": "standard", "N": 8, "kappa": [1.0, 2.0]}})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     ds = workflows.run(sweep, f"{folder}/small.zarr", workers=1, progress=False)
+    ...     ds.eigenphase.sel(N=8, kappa=2.0).shape
+    (8,)
+    """
+    import sweeps
+    from workflows._launch import launch
+    from workflows._progress import reporting
+
+    if isinstance(sweep, str | os.PathLike):
+        sweep = sweeps.load(sweep)
+    with reporting(progress) as reporter:
+        return _results(launch(sweep, store, client, workers, reporter))
+
+
+def resume(
+    store: str | os.PathLike[str],
+    client: Client | str | None = None,
+    *,
+    workers: int | None = None,
+    progress: bool = True,
+) -> Dataset:
+    """Finish the sweep saved in a store, and return its results. Everything else is as in `run`.
+
+    Examples
+    --------
+    >>> import sweeps, tempfile, workflows
+    >>> sweep = sweeps.from_dict({"map": {"name": "standard", "N": 8, "kappa": 1.0}})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     first = workflows.run(sweep, folder, progress=False)
+    ...     workflows.resume(folder).equals(first)
+    True
+    """
+    from workflows._launch import launch
+    from workflows._progress import reporting
+
+    with reporting(progress) as reporter:
+        return _results(launch(None, store, client, workers, reporter))
+
+
+def _results(store: Store) -> Dataset:
+    import sweeps
+    from workflows._summary import doubts, is_computed, shortfall
+
+    status = store.status()
+    if not is_computed(status):
+        raise UnfinishedError(shortfall(store, status))
+    if status.warnings:
+        warnings.warn(doubts(store, status), DoubtfulResultWarning, stacklevel=3)
+    return sweeps.open_dataset(store.path)

@@ -1,0 +1,106 @@
+"""Stored spectra as text: one row for each parameter point, or one for each level of a single point."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from workflows._errors import OptionError
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+    from sweeps import Sweep
+
+# The per-level variables of each kind of sweep, with their formats. The first is the spectrum.
+COLUMNS = {
+    "billiard": {"energy": ".9f", "k": ".9f", "error": ".1e"},
+    "map": {"eigenphase": ".12f", "sector": ".0f"},
+}
+
+# Longer axes are given by their ends.
+VALUES_SHOWN = 6
+
+
+def select(dataset: Dataset, parameters: Sequence[str], choices: Sequence[str]) -> Dataset:
+    """The part of the dataset that choices like "a=1.8" name."""
+    for choice in choices:
+        name, equals, text = (part.strip() for part in choice.partition("="))
+        if not equals or name not in parameters or name not in dataset.coords:
+            raise OptionError(f'--sel "{choice}": write NAME=VALUE, with a NAME from {", ".join(parameters)}')
+        values = np.atleast_1d(dataset[name].values).tolist()
+        matches = [index for index, value in enumerate(values) if _matches(value, text)]
+        if not matches:
+            raise OptionError(f'--sel "{choice}": the store has {name} = {axis_text(values)}; choose one of these')
+        if name in dataset.dims:
+            dataset = dataset.isel({name: matches[0]})
+    return dataset
+
+
+def listing(dataset: Dataset, sweep: Sweep, rows: int | None) -> str:
+    """The parameters, the variables, and a table of at most `rows` rows."""
+    lines = [f"  {name} = {value}" for name, value in sweep.fixed.items()]
+    parameters = [name for name in sweep.axes if name in dataset.coords]
+    lines += [f"  {name} = {axis_text(np.atleast_1d(dataset[name].values).tolist())}" for name in parameters]
+    lines += [f"  variables: {', '.join(sorted(map(str, dataset.data_vars)))}", ""]
+
+    columns = COLUMNS[sweep.kind]
+    dataset = dataset.squeeze([name for name in parameters if dataset.sizes.get(name) == 1])
+    swept = [name for name in parameters if name in dataset.dims]
+    lines += _points(dataset, swept, columns, rows) if swept else _levels(dataset, columns, rows)
+    return "\n".join(lines)
+
+
+def axis_text(values: Sequence[object]) -> str:
+    """The values of an axis, shortened if there are many.
+
+    >>> axis_text([1.0, 1.8]), axis_text(range(100))
+    ('1.0, 1.8', '0, 1, ..., 99 (100 values)')
+    """
+    if len(values) <= VALUES_SHOWN:
+        return ", ".join(map(str, values))
+    return f"{values[0]}, {values[1]}, ..., {values[-1]} ({len(values)} values)"
+
+
+def _matches(value: object, text: str) -> bool:
+    if not isinstance(value, int | float):
+        return str(value).casefold() == text.casefold()
+    try:
+        return math.isclose(value, float(text), rel_tol=1e-12)
+    except ValueError:
+        return False
+
+
+def _points(dataset: Dataset, swept: list[str], columns: dict[str, str], rows: int | None) -> list[str]:
+    spectrum, style = next(iter(columns.items()))
+    shape = [dataset.sizes[name] for name in swept]
+    table = [[*swept, "levels", f"first {spectrum}", f"last {spectrum}"]]
+    for index in itertools.islice(np.ndindex(*shape), rows):
+        point = dataset[spectrum].isel(dict(zip(swept, index, strict=True)))
+        values = point.values
+        values = values[np.isfinite(values)]
+        ends = [format(value, style) for value in values[[0, -1]]] if values.size else ["-", "-"]
+        table.append([*(str(point[name].item()) for name in swept), str(values.size), *ends])
+    example = " ".join(f"--sel {name}={value}" for name, value in zip(swept, table[1], strict=False))
+    return [*_aligned(table, math.prod(shape), "points"), f"For the levels of one point, add: {example}"]
+
+
+def _levels(dataset: Dataset, columns: dict[str, str], rows: int | None) -> list[str]:
+    values = {name: dataset[name].values for name in columns}
+    found = np.flatnonzero(np.isfinite(next(iter(values.values()))))
+    table = [["level", *columns]]
+    for level in found[:rows]:
+        table.append([str(level), *(format(values[name][level], style) for name, style in columns.items())])
+    return _aligned(table, found.size, "levels") if found.size else ["No levels."]
+
+
+def _aligned(table: list[list[str]], total: int, noun: str) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = ["  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in table]
+    if len(table) - 1 < total:
+        lines.append(f"The first {len(table) - 1} of {total} {noun}; --rows 0 prints all.")
+    return lines
