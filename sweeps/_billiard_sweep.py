@@ -92,7 +92,7 @@ class Scan(Section):
                 raise SweepError("[scan] k is too large or too small to be squared; give an ordinary range")
         else:
             start, stop = interval(given["energy"], "[scan] energy")
-        found = {key: number(given[key], f"[scan] {key}") for key in ("tolerance", "step") if key in given}
+        found = {key: number(value, f"[scan] {key}") for key, value in given.items() if key not in ("energy", "k")}
         if "tolerance" in found and not 0 < found["tolerance"] < 1:
             raise SweepError(
                 f"[scan] tolerance: {found['tolerance']:g} is not between 0 and 1; give a part of a spacing, like 1e-6"

@@ -1,6 +1,6 @@
 """How large a sweep may be. Each limit lies well above real use and turns a slip of the finger into a message."""
 
-MAX_FILE_BYTES = 1_000_000  # parsed in about a second; long axes are written as ranges
+MAX_FILE_BYTES = 500_000  # parsed within a second; long axes are written as ranges
 MAX_AXIS_VALUES = 100_000  # checked before a range is expanded
 MAX_GRID_POINTS = 1_000_000  # every point is at least one task and a few files
 MAX_LIST_ENTRIES = 1000  # vertices or Fourier terms; the test for crossing edges is quadratic in them

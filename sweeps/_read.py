@@ -26,6 +26,7 @@ _REMEDIES = (
     (r"^\s*(;|//|%)", "start a comment with #"),
     (r"=\s*[-+]?\d+,\d", "write decimals with a point (1.8), thousands plainly (2500) and several values as [1, 8]"),
     (r"=\s*(True|False|TRUE|FALSE)\b", "write true or false in lower case"),
+    (r"[=\[,]\s*0\d", "write numbers without leading zeros"),
     (r"=\s*$", "give a value after the = sign"),
     (r"=[^\"']*(pi|\d\s*/\s*\d)", 'put an expression in quotes, as in "7pi/8"'),
     (r"[=\[,]\s*[-+]?\.\d|\d\.(?!\d)", "write digits on both sides of the point, as in 0.5 or 2.0"),
@@ -33,6 +34,7 @@ _REMEDIES = (
     (r"\{[^}]*$", "close the braces on the same line"),
     (r"^[^=]*:|\{[^=]*:", "write = in place of the colon"),
 )
+_MARKDOWN_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _BARE_KEY = re.compile(r"^([ \t]*)([^\W\d][\w -]{0,40}\w)(?=[ \t]*=)", re.MULTILINE)
 _ASSIGNMENT = re.compile(r"^[ \t]*([\w\"]+)[ \t]*=[ \t]*([^#\n]*)", re.MULTILINE)
 
@@ -73,6 +75,7 @@ def _decode(data: bytes) -> str:
 def parse_toml(text: str) -> dict[str, Any]:
     """The tables of a sweep file's text."""
     text = re.sub(r"\r+\n?", "\n", text).translate(_TYPOGRAPHY)
+    text = _MARKDOWN_FENCE.sub("", text)
     try:
         # TOML wants quotes around a key with spaces or accents, such as singular values.
         content = tomllib.loads(_BARE_KEY.sub(r'\1"\2"', text))
@@ -109,9 +112,8 @@ def _refuse_local_numbers(text: str) -> None:
             suspect = re.search(r"(?<![\d.])\d{1,3}\.000(?![\deE])", value)
             remedy = "write whole numbers without a point, as in 2 or 2000"
         else:
-            suspect = (
-                re.fullmatch(r"\[[-\d,\s]*\]", value) and re.search(r"\d,\d", value) and ", " in value.strip("[], ")
-            )
+            spaced = re.fullmatch(r"\[[-\d,\s]*\]", value) and ", " in value.strip("[], ")
+            suspect = re.search(r"\d,\d", value) if spaced else None
             remedy = "write decimals with a point (0.5), and put a space after every comma between values"
         if suspect:
             row = text.count("\n", 0, match.start()) + 1

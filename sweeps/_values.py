@@ -21,6 +21,7 @@ _NUMBER = re.compile(
     rf"(?: ?/ ?(?P<divisor>{_DECIMAL}))?",
     re.ASCII,
 )
+_PLAIN_NUMBER = re.compile(rf"[+-]?{_DECIMAL}", re.ASCII)
 _SWITCH_WORDS = {
     "true": True,
     "yes": True,
@@ -65,7 +66,7 @@ def number(value: object, where: str) -> float:
         raise SweepError(f"{where}: {show(value)} is not a number; write one like 1.8")
     try:
         if isinstance(value, str):
-            result = _nearest(*_parse(value, where))
+            result = float(value) if _PLAIN_NUMBER.fullmatch(value) else _nearest(*_parse(value, where))
         else:  # through str, numpy.float32(0.3) is 0.3
             result = float(str(value)) if isinstance(value, np.floating) else float(value)
     except OverflowError:
