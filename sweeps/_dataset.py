@@ -1,0 +1,94 @@
+"""A store as a lazy xarray dataset."""
+
+import math
+import os
+import uuid
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sweeps.store import Store
+from sweeps.store._kind import Chunked
+from sweeps.store._zarr import attributes
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# A Dask chunk holds one point, or as many rows of it as fit in 16 MB: one Husimi picture should load at once.
+BLOCK_BYTES = 2**24
+
+
+class _Reader:
+    """A chunked variable with sorted axes, as an array that Dask can slice."""
+
+    def __init__(self, variable: Chunked, orders: list[np.ndarray], parameters: int) -> None:
+        self._read = variable.read
+        self._orders = orders
+        self._parameters = parameters
+        self.shape = tuple(map(len, orders))
+        self.ndim = len(orders)
+        self.dtype = np.dtype(variable.array.dtype)
+
+    def __getitem__(self, key: tuple[slice | int, ...]) -> np.ndarray:
+        key = (*key, *[slice(None)] * (self.ndim - len(key)))
+        n = self._parameters
+        *axes, rows = (np.atleast_1d(self._orders[i][key[i]]) for i in range(n + 1))
+        values = np.empty((*map(len, axes), len(rows), *self.shape[n + 1 :]), self.dtype)
+        for place in np.ndindex(values.shape[:n]):
+            values[place] = self._read(tuple(int(axis[i]) for axis, i in zip(axes, place, strict=True)), rows)
+        return values[(*(slice(None) if isinstance(part, slice) else 0 for part in key[: n + 1]), *key[n + 1 :])]
+
+
+def _lazy(variable: Chunked, orders: list[np.ndarray], parameters: int) -> Any:
+    import dask.array
+
+    reader = _Reader(variable, orders, parameters)
+    if 0 in reader.shape:
+        return dask.array.from_array(np.empty(reader.shape, reader.dtype), chunks=-1)
+    row = reader.shape[parameters + 1 :]
+    height = variable.array.chunks[0]
+    rows = height * max(1, BLOCK_BYTES // (height * math.prod(row) * reader.dtype.itemsize))
+    return dask.array.from_array(
+        reader,
+        chunks=(*[1] * parameters, rows, *row),
+        name=f"{variable.array.name}-{uuid.uuid4().hex}",
+        fancy=False,
+        meta=np.empty((0,) * reader.ndim, reader.dtype),
+    )
+
+
+def open_dataset(path: str | os.PathLike[str]) -> "xr.Dataset":
+    """The results in a store, lazily; it may be unfinished, or being written.
+
+    Each parameter is a sorted dimension, or a scalar coordinate if it was given as a single value (`N` and `kappa`
+    always stay dimensions). The dataset shows the shards that were finished when it was opened; the rest, and the
+    padding of ragged axes, is NaN. ``attrs["kind"]`` is the kind of sweep and ``attrs["sweep"]`` the sweep as JSON.
+
+    Raises `StoreError` if `path` is not a store, and when values are loaded from a missing or damaged chunk.
+
+    Examples
+    --------
+    >>> import tempfile, sweeps, workflows
+    >>> sweep = sweeps.from_dict({"map": {"name": "standard", "N": [4, 6], "kappa": 1.0}})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = workflows.run(sweep, folder)
+    ...     sweeps.open_dataset(folder).eigenphase.count("level").values.tolist()
+    [[4], [6]]
+    """
+    import xarray as xr
+
+    plan, contents = Store.open(path).snapshot()
+    order = {name: np.arange(size) for name, size in contents.sizes.items()}
+    for item in contents.listed:
+        if item.is_coordinate and (item.name in plan.axes or item.values.dtype.kind != "U"):
+            order[item.name] = np.argsort(item.values, kind="stable")
+    variables = {
+        item.name: (item.dims, item.values[np.ix_(*(order[d] for d in item.dims))], {"long_name": item.long_name})
+        for item in contents.listed
+    }
+    for variable in contents.chunked:
+        dims = (*plan.axes, *variable.array.dims)
+        values = _lazy(variable, [order[d] for d in dims], len(plan.axes))
+        variables[variable.array.name] = (dims, values, {"long_name": variable.array.long_name})
+    single = [name for name in plan.scalars if len(plan.axes[name]) == 1 and name not in ("N", "kappa")]
+    return xr.Dataset(variables, attrs=attributes(plan)).squeeze(single)

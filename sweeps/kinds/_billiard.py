@@ -1,0 +1,223 @@
+"""Billiards: one shard for each point and energy window, and one derived shard that stitches a point's windows."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from qcore import billiards
+from qcore._cost import Cost
+from sweeps._billiard_sweep import BilliardSweep
+from sweeps._errors import SweepError
+from sweeps.kinds._windows import RANKS, Finished, lattice, raw_key, scan, slot_of, slots
+from sweeps.store._files import Files
+from sweeps.store._kind import Chunked, Contents, Listed, Outputs
+from sweeps.store._plan import Conflict, Index, Plan, point_index, point_key
+from sweeps.store._records import Array, Records, Shard, read_record
+
+# Chunk shapes are part of the format and independent of the range, which may grow.
+PER_LEVEL = (
+    Array("energy", "energy E = k^2", "float64", ("level",), (4096,)),
+    Array("k", "wavenumber", "float64", ("level",), (4096,)),
+    Array("error", "estimate of the absolute error of the energy", "float64", ("level",), (4096,)),
+    Array("level_window", "index of the window that found the level", "float64", ("level",), (4096,)),
+)
+SINGULAR_VALUE = Array("singular_value", "smallest singular values", "float64", ("scan_energy", "rank"), (8192, RANKS))
+PER_WINDOW = {
+    "window_start": "lowest energy of the window",
+    "window_stop": "energy at which the window ends",
+    "window_done": "1 if the window is computed, else 0",
+    "window_complete": "1 if the window's count check held and it agrees with its neighbours, else 0",
+    "window_accurate": "1 if the window's levels reached the tolerance, else 0",
+}
+
+# Five samples to a mean spacing show every minimum of the curves that is not nearly degenerate.
+STEPS_PER_SPACING = 5
+# Stitching reads and writes a few small files; its cost only has to be small beside a window's.
+STITCH_COST = Cost(seconds=0.01, memory=2**24)
+
+_STITCH = "_stitch"
+
+
+class BilliardKind:
+    """Outputs of a window: ``levels`` and ``curves``."""
+
+    direct = False
+
+    def layout(self, plan: Plan, sweep: BilliardSweep) -> dict[str, Any]:
+        if sweep.output.boundary_functions:
+            raise SweepError("[output] boundary_functions: this qsweep cannot compute them; remove the key")
+        old, start, stop, tolerance = plan.layout, sweep.scan.start, sweep.scan.stop, sweep.scan.tolerance
+        if old.get("tolerance", tolerance) != tolerance:
+            raise Conflict("[scan] tolerance", old["tolerance"], tolerance)
+        step = old.get("step")
+        if step is not None and sweep.scan.step not in (None, step):
+            raise Conflict("[scan] step", step, sweep.scan.step)
+
+        windows = dict(old.get("windows", {}))
+        spacing = np.inf
+        for index in plan.asked_points():
+            point = plan.point(index)
+            table, symmetry = sweep.table(point), point["symmetry"]
+            spacing = min(spacing, billiards.mean_spacing(table, symmetry))
+            cut = partial(billiards.window_edges, table, symmetry, tolerance=tolerance)
+            entry = windows.get(point_key(index), {"first": 0, "edges": [start]})
+            edges = entry["edges"]
+            below = cut(start, edges[0])[:-1].tolist() if start < edges[0] else []
+            above = cut(edges[-1], stop)[1:].tolist() if stop > edges[-1] else []
+            windows[point_key(index)] = {"first": entry["first"] - len(below), "edges": below + edges + above}
+        if step is None and sweep.output.singular_values:
+            step = sweep.scan.step or float(spacing) / STEPS_PER_SPACING
+        lowest, highest = old.get("range", (start, stop))
+        return {
+            "tolerance": tolerance,
+            "step": step,
+            "range": [min(lowest, start), max(highest, stop)],
+            "windows": windows,
+            "asked": {"range": [start, stop], "curves": sweep.output.singular_values},
+        }
+
+    def shards(self, plan: Plan, records: Records) -> Iterator[tuple[str, Outputs]]:
+        start, stop = plan.layout["asked"]["range"]
+        outputs = ("levels", "curves") if plan.layout["asked"]["curves"] else ("levels",)
+        for index in plan.asked_points():
+            windows = slots(plan, point_key(index))
+            # The windows between old results and the asked range are wanted too: a spectrum has no holes.
+            held = [w.position for w in windows if w.key in records or (w.start < stop and w.stop > start)]
+            for slot in windows[held[0] : held[-1] + 1]:
+                yield slot.key, outputs if (slot.start < stop and slot.stop > start) or slot.key not in records else ()
+
+    def assemblies(self, plan: Plan, records: Records) -> Iterator[tuple[str, Outputs]]:
+        return ((point + _STITCH, (finished.signature,)) for point, finished in _finished(plan, records).items())
+
+    def describe(self, plan: Plan, key: str, outputs: Outputs) -> tuple[str, Cost]:
+        label = plan.label(point_index(key))
+        if key.endswith(_STITCH):
+            return f"{label}, joining the windows", STITCH_COST
+        slot = slot_of(plan, key)
+        cost = billiards.window_cost(*_problem(plan, key), curves="curves" in outputs)
+        return f"{label}, E from {slot.start:.6g} to {slot.stop:.6g}", cost
+
+    def compute(self, plan: Plan, shard: Shard, outputs: Outputs) -> Sequence[str]:
+        if shard.key.endswith(_STITCH):
+            return _stitch(plan, shard)
+        slot, step = slot_of(plan, shard.key), plan.layout["step"]
+        energies = np.array(lattice(step, slot.start, slot.stop)) * step if "curves" in outputs else np.empty(0)
+        if "levels" not in outputs and not energies.size:
+            return outputs
+        window = billiards.solve_window(*_problem(plan, shard.key), scan_energy=energies if energies.size else None)
+        if "levels" in outputs:
+            shard.write_chunk(raw_key(shard.key, "levels"), np.array([window.energy, window.error], np.float64))
+            shard.facts.update(
+                reach_start=float(window.reach_start),
+                reach_stop=float(window.reach_stop),
+                complete=bool(window.complete),
+                accurate=bool(window.accurate),
+                operator=window.operator,
+            )
+        if energies.size:
+            shard.write_chunk(raw_key(shard.key, "curves"), np.asarray(window.singular_value, np.float64))
+        return outputs
+
+    def contents(self, plan: Plan, files: Files, records: Records) -> Contents:
+        points = _finished(plan, records)
+        width = max(len(entry["edges"]) for entry in plan.layout["windows"].values()) - 1
+        per_window = np.full((*plan.shape, width, len(PER_WINDOW)), np.nan)
+        for point, entry in plan.layout["windows"].items():
+            rows = [(start, stop, 0) for start, stop in pairwise(entry["edges"])]
+            per_window[point_index(point)][: len(rows), :3] = rows
+        operator = np.full(plan.shape, "", object)
+        count = 0
+        for point, finished in points.items():
+            index = point_index(point)
+            facts = _stitched(records, point, finished) or _summary(finished.spectrum(files))
+            count = max(count, facts["levels"])
+            for (slot, record), agreed in zip(finished.windows, facts["agreed"], strict=True):
+                per_window[index][slot.position, 2:] = 1, record.facts["complete"] and agreed, record.facts["accurate"]
+                operator[index] = record.facts["operator"]
+
+        listed = [
+            Listed("level", "index of the level", ("level",), np.arange(count)),
+            Listed("window", "index of the energy window", ("window",), np.arange(width)),
+            Listed("operator", "integral operator of the levels and curves", tuple(plan.axes), operator.astype(str)),
+        ]
+        for i, (name, long_name) in enumerate(PER_WINDOW.items()):
+            listed.append(Listed(name, long_name, (*plan.axes, "window"), per_window[..., i]))
+        arrays = list(PER_LEVEL)
+        if (step := plan.layout["step"]) is not None:
+            listed += [
+                Listed("scan_energy", "energy of the scan", ("scan_energy",), np.array(scan(plan)) * step),
+                Listed("rank", "rank of the singular value, 0 the smallest", ("rank",), np.arange(RANKS)),
+            ]
+            arrays.append(SINGULAR_VALUE)
+        return Contents(listed, [Chunked(array, partial(_read, files, points, array)) for array in arrays])
+
+    def warnings(self, plan: Plan, records: Records) -> list[str]:
+        warnings = []
+        for point, finished in _finished(plan, records).items():
+            facts = _stitched(records, point, finished)
+            for i, (slot, record) in enumerate(finished.windows):
+                checks = (
+                    (record.facts["complete"], "the count check failed, so a level may be missing or false"),
+                    (facts is None or facts["agreed"][i], "the levels disagree with those of a neighbouring window"),
+                    (record.facts["accurate"], "the tolerance was not reached; `error` has the estimates"),
+                )
+                warnings += [
+                    f"{plan.label(point_index(point))}, E from {slot.start:.6g} to {slot.stop:.6g}: {text}"
+                    for held, text in checks
+                    if not held
+                ]
+        return warnings
+
+
+def _problem(plan: Plan, key: str) -> tuple[billiards.Table, str, float, float, float]:
+    """Table, symmetry, start, stop and tolerance of a window."""
+    sweep, point, slot = plan.sweep, plan.point(point_index(key)), slot_of(plan, key)
+    assert isinstance(sweep, BilliardSweep)
+    return sweep.table(point), point["symmetry"], slot.start, slot.stop, plan.layout["tolerance"]
+
+
+def _finished(plan: Plan, records: Records) -> dict[str, Finished]:
+    """The points that have a finished window."""
+    points = {point: Finished.of(plan, records, point) for point in plan.layout["windows"]}
+    return {point: finished for point, finished in points.items() if finished.windows}
+
+
+def _summary(spectrum: billiards.Spectrum) -> dict[str, Any]:
+    return {"levels": len(spectrum.energy), "agreed": [bool(agreed) for agreed in spectrum.agreed]}
+
+
+def _stitched(records: Records, point: str, finished: Finished) -> dict[str, Any] | None:
+    """The `_summary` of exactly these windows, if it is on record."""
+    record = records.get(point + _STITCH)
+    return record.facts if record is not None and record.outputs == [finished.signature] else None
+
+
+def _stitch(plan: Plan, shard: Shard) -> list[str]:
+    point, index = shard.key.removesuffix(_STITCH), point_index(shard.key)
+    finished = Finished.of(plan, {slot.key: read_record(shard.files, slot.key) for slot in slots(plan, point)}, point)
+    spectrum = finished.spectrum(shard.files)
+    values = finished.per_level(spectrum)
+    for array in PER_LEVEL:
+        shard.write(array, index, values[array.name])
+    shard.write(SINGULAR_VALUE, index, finished.curves(shard.files))
+    shard.facts.update(_summary(spectrum))
+    return [finished.signature]
+
+
+def _read(files: Files, points: dict[str, Finished], array: Array, index: Index, rows: np.ndarray) -> np.ndarray:
+    """Rows from the raw windows, which unlike the root arrays stay put when the store grows under an open dataset."""
+    result = np.full((len(rows), *array.chunks[1:]), np.nan)
+    if (finished := points.get(point_key(index))) is not None:
+        if array == SINGULAR_VALUE:
+            values = finished.curves(files)
+        else:
+            values = finished.per_level(finished.spectrum(files))[array.name]
+        present = rows < len(values)
+        result[present] = values[rows[present]]
+    return result
+
+
+KIND = BilliardKind()

@@ -1,0 +1,162 @@
+"""Torus maps: one shard for each point, written straight into the final arrays."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from qcore import maps
+from qcore._cost import Cost
+from sweeps._map_sweep import MapSweep
+from sweeps.store._files import Files
+from sweeps.store._kind import Chunked, Contents, Listed, Outputs
+from sweeps.store._plan import Conflict, Index, Plan, point_index, point_key
+from sweeps.store._records import Array, Record, Records, Shard, read_rows
+
+# Chunk shapes are part of the format and independent of N, which may grow. Padding compresses to nothing.
+EIGENPHASE = Array("eigenphase", "eigenphase in [0, 2 pi)", "float64", ("level",), (4096,))
+SECTOR = Array("sector", "symmetry sector: +1 or -1, and 0 without the symmetry", "float32", ("level",), (4096,))
+EIGENVECTOR = Array("eigenvector", "eigenvector in the position basis", "complex128", ("level", "j"), (256, 256))
+
+# Husimi values held at once: 16 MB, enough to spread the cost of a call over many states.
+HUSIMI_BLOCK = 2**22
+# Computing, compressing and writing one Husimi value, and the least time for one chunk; for the order of shards.
+HUSIMI_SECONDS = 3e-8
+CHUNK_SECONDS = 3e-4
+# A phase this close below 2 pi may come out as 0 in another solve: far above rounding, far below any spacing.
+WRAP_MARGIN = 1e-9
+
+_HUSIMI = "husimi:"
+
+
+def _husimi_array(grid: int) -> Array:
+    return Array("husimi", "Husimi function, mean 1 over the torus", "float32", ("state", "q", "p"), (1, grid, grid))
+
+
+def _states(outputs: Outputs) -> list[int]:
+    return [int(output.removeprefix(_HUSIMI)) for output in outputs if output.startswith(_HUSIMI)]
+
+
+class MapKind:
+    """Outputs: ``spectrum``, ``eigenvector``, and ``husimi:<level>`` for each state."""
+
+    direct = True
+
+    def layout(self, plan: Plan, sweep: MapSweep) -> dict[str, Any]:
+        old, husimi = plan.layout, sweep.output.husimi
+        grid = old.get("grid")
+        states: list[int] = []
+        if husimi is not None:
+            largest = max(sweep.axes["N"])
+            if grid is not None and husimi.grid not in (None, grid):
+                raise Conflict("[output] husimi.grid", grid, husimi.grid)
+            grid = grid or husimi.grid or math.ceil(10 * math.sqrt(largest))
+            count = largest if husimi.states == "all" else husimi.states
+            states = list(range(min(count, largest))) if isinstance(count, int) else sorted(set(count))
+        return {
+            "eigenvectors": old.get("eigenvectors", False) or sweep.output.eigenvectors,
+            "grid": grid,
+            "states": list(dict.fromkeys([*old.get("states", []), *states])),
+            "asked": {"eigenvectors": sweep.output.eigenvectors, "states": states},
+        }
+
+    def shards(self, plan: Plan, records: Records) -> Iterator[tuple[str, Outputs]]:
+        asked = plan.layout["asked"]
+        always = ("spectrum", "eigenvector") if asked["eigenvectors"] else ("spectrum",)
+        names = {state: f"{_HUSIMI}{state}" for state in asked["states"]}
+        outputs = [always + tuple(name for state, name in names.items() if state < N) for N in plan.axes["N"]]
+        axis = list(plan.axes).index("N")
+        return ((point_key(index), outputs[index[axis]]) for index in plan.asked_points())
+
+    def assemblies(self, plan: Plan, records: Records) -> Iterator[tuple[str, Outputs]]:
+        return iter(())
+
+    def describe(self, plan: Plan, key: str, outputs: Outputs) -> tuple[str, Cost]:
+        index = point_index(key)
+        torus_map, N = _system(plan, index)
+        cost = maps.eigensystem_cost(torus_map, N, vectors=outputs != ("spectrum",))
+        if count := len(_states(outputs)):
+            values = plan.layout["grid"] ** 2
+            held = min(count * values, max(values, HUSIMI_BLOCK))
+            cost = Cost(cost.seconds + count * (values * HUSIMI_SECONDS + CHUNK_SECONDS), cost.memory + 4 * held)
+        return plan.label(index), cost
+
+    def compute(self, plan: Plan, shard: Shard, outputs: Outputs) -> Sequence[str]:
+        index = point_index(shard.key)
+        torus_map, N = _system(plan, index)
+        stored = partial(read_rows, shard.files, shard.record, index=index)
+        if "eigenvector" in shard.record.outputs:
+            vectors = None
+        else:
+            system = maps.eigensystem(torus_map, N, vectors=outputs != ("spectrum",))
+            vectors = system.eigenvector
+            if "spectrum" in outputs:
+                shard.write(EIGENPHASE, index, system.eigenphase)
+                shard.write(SECTOR, index, system.sector)
+                shard.facts["bloch"] = [float(phase) for phase in system.bloch]
+            elif vectors is not None:  # two solves may order a degenerate level's sectors differently
+                phase, sector = (stored(array, rows=np.arange(N), row_shape=()) for array in (EIGENPHASE, SECTOR))
+                order = _by_sector(system.eigenphase, system.sector)[np.argsort(_by_sector(phase, sector))]
+                if np.any(order != np.arange(N)):
+                    vectors = vectors[order]
+            if vectors is not None and "eigenvector" in outputs:
+                shard.write(EIGENVECTOR, index, vectors)
+
+        if states := _states(outputs):
+            grid = plan.layout["grid"]
+            array = _husimi_array(grid)
+            position = {state: i for i, state in enumerate(plan.layout["states"])}
+            size = max(1, HUSIMI_BLOCK // max(grid**2, 4 * N))
+            for first in range(0, len(states), size):
+                rows = np.array(states[first : first + size])
+                block = stored(EIGENVECTOR, rows=rows, row_shape=(N,)) if vectors is None else vectors[rows]
+                for state, picture in zip(rows, maps.husimi(block, grid, tuple(shard.facts["bloch"])), strict=True):
+                    shard.write(array, index, picture[None], offset=position[state])
+        return outputs
+
+    def contents(self, plan: Plan, files: Files, records: Records) -> Contents:
+        size, grid = max(plan.axes["N"]), plan.layout["grid"]
+        bloch = np.full((*plan.shape, 2), np.nan)
+        for key, record in records.items():
+            bloch[point_index(key)] = record.facts.get("bloch", np.nan)
+        listed = [
+            Listed("level", "index of the level", ("level",), np.arange(size)),
+            Listed("direction", "direction on the torus", ("direction",), np.array(["q", "p"])),
+            Listed("bloch", "Bloch phases of the states, in turns", (*plan.axes, "direction"), bloch),
+        ]
+        arrays: list[tuple[Array, tuple[int, ...]]] = [(EIGENPHASE, ()), (SECTOR, ())]
+        if plan.layout["eigenvectors"]:
+            listed.append(Listed("j", "index of the position basis", ("j",), np.arange(size)))
+            arrays.append((EIGENVECTOR, (size,)))
+        if grid is not None:
+            listed += [
+                Listed("state", "level index of the state", ("state",), np.array(plan.layout["states"], np.int64)),
+                Listed("q", "position", ("q",), maps.husimi_axis(grid)),
+                Listed("p", "momentum", ("p",), maps.husimi_axis(grid)),
+            ]
+            arrays.append((_husimi_array(grid), (grid, grid)))
+        return Contents(listed, [Chunked(array, partial(_read, files, records, array, row)) for array, row in arrays])
+
+    def warnings(self, plan: Plan, records: Records) -> list[str]:
+        return []
+
+
+def _system(plan: Plan, index: Index) -> tuple[maps.TorusMap, int]:
+    sweep, point = plan.sweep, plan.point(index)
+    assert isinstance(sweep, MapSweep)
+    return sweep.torus_map(point), point["N"]
+
+
+def _by_sector(eigenphase: np.ndarray, sector: np.ndarray) -> np.ndarray:
+    return np.lexsort(((eigenphase + WRAP_MARGIN) % (2 * np.pi), sector))
+
+
+def _read(
+    files: Files, records: Records, array: Array, row_shape: tuple[int, ...], index: Index, rows: np.ndarray
+) -> np.ndarray:
+    return read_rows(files, records.get(point_key(index)) or Record(), array, index, rows, row_shape)
+
+
+KIND = MapKind()

@@ -1,0 +1,116 @@
+"""A billiard point's energy windows in the store: their edges, their raw results, and the spectrum they make."""
+
+import hashlib
+import json
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qcore import billiards
+from sweeps.store._files import Files
+from sweeps.store._plan import Plan
+from sweeps.store._records import Record, Records, read_chunk
+
+RANKS = 3
+
+
+def lattice(step: float, start: float, stop: float) -> range:
+    """The m >= 1 with start <= m step < stop, in floating point. E = 0 has no operator."""
+
+    def first_from(energy: float) -> int:
+        m = math.ceil(energy / step)
+        return max(1, next(n for n in (m - 1, m, m + 1) if n * step >= energy))
+
+    return range(first_from(start), first_from(stop))
+
+
+def raw_key(shard: str, output: str) -> str:
+    """The file with one output of a window."""
+    return f"qsweep/windows/{shard.replace('_', '/')}.{output}"
+
+
+@dataclass(frozen=True)
+class Slot:
+    """The place of a window: its shard's key, its position from the lowest window of its point, and its edges."""
+
+    key: str
+    position: int
+    start: float
+    stop: float
+
+
+def slots(plan: Plan, point: str) -> list[Slot]:
+    """A point's windows, ascending. Those added below the first get negative numbers, so no key ever changes."""
+    entry = plan.layout["windows"].get(point, {"first": 0, "edges": []})
+    edges = entry["edges"]
+    return [Slot(f"{point}_{entry['first'] + i}", i, edges[i], edges[i + 1]) for i in range(len(edges) - 1)]
+
+
+def slot_of(plan: Plan, key: str) -> Slot:
+    """The window of one shard."""
+    point, _, number = key.partition("_")
+    entry = plan.layout["windows"][point]
+    i = int(number) - entry["first"]
+    return Slot(key, i, *entry["edges"][i : i + 2])
+
+
+@dataclass(frozen=True)
+class Finished:
+    """The finished windows of one point, ascending, and the lattice of the store's `scan_energy`."""
+
+    windows: list[tuple[Slot, Record]]
+    step: float | None
+    origin: int
+
+    @classmethod
+    def of(cls, plan: Plan, records: Records, point: str) -> "Finished":
+        """Those that have a record."""
+        windows = [(slot, records[slot.key]) for slot in slots(plan, point) if slot.key in records]
+        return cls([pair for pair in windows if "levels" in pair[1].outputs], plan.layout["step"], scan(plan).start)
+
+    @cached_property
+    def signature(self) -> str:
+        """Changes whenever the point's rows of the root arrays would."""
+        inputs = [(slot.position, sorted(record.chunks.items()), record.facts) for slot, record in self.windows]
+        return hashlib.sha256(json.dumps([self.origin, inputs], sort_keys=True).encode()).hexdigest()[:16]
+
+    def spectrum(self, files: Files) -> billiards.Spectrum:
+        """Every level of these windows, once."""
+        windows = []
+        for slot, record in self.windows:
+            energy, error = read_chunk(files, record, raw_key(slot.key, "levels"), "float64").reshape(2, -1)
+            windows.append(
+                billiards.Window(start=slot.start, stop=slot.stop, energy=energy, error=error, **record.facts)
+            )
+        return billiards.stitch(windows)
+
+    def per_level(self, spectrum: billiards.Spectrum) -> dict[str, np.ndarray]:
+        """The variables along `level`."""
+        position = np.array([slot.position for slot, _ in self.windows])
+        return {
+            "energy": spectrum.energy,
+            "k": np.sqrt(spectrum.energy),
+            "error": spectrum.error,
+            "level_window": position[spectrum.window],
+        }
+
+    def curves(self, files: Files) -> np.ndarray:
+        """The singular values from the start of `scan_energy` to the end of the last window that has them."""
+        parts = [
+            (lattice(self.step, slot.start, slot.stop), raw_key(slot.key, "curves"), record)
+            for slot, record in self.windows
+            if self.step is not None and "curves" in record.outputs
+        ]
+        values = np.full((parts[-1][0].stop - self.origin if parts else 0, RANKS), np.nan)
+        for span, key, record in parts:
+            if span:
+                curves = read_chunk(files, record, key, "float64").reshape(-1, RANKS)
+                values[span.start - self.origin : span.stop - self.origin] = curves
+        return values
+
+
+def scan(plan: Plan) -> range:
+    """The multiples of the step that make the store's `scan_energy`; none if it has no curves."""
+    return range(0) if plan.layout["step"] is None else lattice(plan.layout["step"], *plan.layout["range"])

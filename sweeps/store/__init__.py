@@ -1,0 +1,12 @@
+"""The Zarr store of a sweep, without any physics. Internal to qsweep; docs/store-format.md describes the files.
+
+Store                  create, grow, inspect, verify and finish a store
+Task, execute          a shard's missing work, and doing it on a worker
+Status, Run, Failure   how far a store has come
+"""
+
+from sweeps.store._status import Failure, Run, Status
+from sweeps.store._store import Store
+from sweeps.store._task import Task, execute
+
+__all__ = ["Failure", "Run", "Status", "Store", "Task", "execute"]

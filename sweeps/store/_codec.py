@@ -1,0 +1,64 @@
+"""The two encodings of a store, both with a CRC-32C: Zarr chunks and sealed JSON documents."""
+
+import json
+from typing import Any
+
+import numpy as np
+from google_crc32c import value as crc32c
+from numcodecs import VLenUTF8, Zstd
+
+# The fastest level: results barely compress, and NaN padding vanishes at any level.
+ZSTD_LEVEL = 1
+
+_SEAL = b'{"crc32c":"%08x","content":'
+_SEAL_LENGTH = len(_SEAL % 0)
+
+
+def codecs(dtype: np.dtype) -> list[dict[str, Any]]:
+    """The Zarr codecs that describe `encode`."""
+    text = {"name": "vlen-utf8", "configuration": {}}
+    numbers = {"name": "bytes", "configuration": {"endian": "little"}}
+    zstd = {"name": "zstd", "configuration": {"level": ZSTD_LEVEL, "checksum": False}}
+    return [text if dtype.kind == "U" else numbers, zstd, {"name": "crc32c"}]
+
+
+def serialise(values: np.ndarray) -> bytes:
+    """The uncompressed bytes of a chunk."""
+    if values.dtype.kind == "U":
+        return bytes(VLenUTF8().encode(values.astype(object).ravel()))
+    return values.astype(values.dtype.newbyteorder("<"), copy=False).tobytes()
+
+
+def encode(values: np.ndarray) -> bytes:
+    """A chunk as it is stored."""
+    packed = bytes(Zstd(ZSTD_LEVEL).encode(serialise(values)))
+    return packed + crc32c(packed).to_bytes(4, "little")
+
+
+def checksum(chunk: bytes) -> int:
+    """The checksum that a chunk claims."""
+    return int.from_bytes(chunk[-4:], "little")
+
+
+def is_intact(chunk: bytes) -> bool:
+    """Whether a chunk has the checksum it claims."""
+    return len(chunk) > 4 and crc32c(chunk[:-4]) == checksum(chunk)
+
+
+def decompress(chunk: bytes) -> bytes:
+    """The uncompressed bytes of an intact chunk."""
+    return bytes(Zstd().decode(chunk[:-4]))
+
+
+def seal(content: Any) -> bytes:
+    """JSON that carries its own checksum."""
+    text = json.dumps(content, separators=(",", ":")).encode()
+    return _SEAL % crc32c(text) + text + b"}"
+
+
+def unseal(data: bytes | None) -> Any:
+    """The content of a sealed document, or None if it is missing or damaged."""
+    if data is None:
+        return None
+    text = data[_SEAL_LENGTH:-1]
+    return json.loads(text) if data == _SEAL % crc32c(text) + text + b"}" else None

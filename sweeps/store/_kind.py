@@ -1,0 +1,99 @@
+"""What the store asks of a kind of sweep, and how a kind describes its dataset."""
+
+import importlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from qcore._cost import Cost
+from sweeps.store._files import Files
+from sweeps.store._plan import Index, Plan
+from sweeps.store._records import Array, Records, Shard
+
+Outputs = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A small variable known from the plan and the records alone: a coordinate if its one dimension is its name."""
+
+    name: str
+    long_name: str
+    dims: tuple[str, ...]
+    values: np.ndarray
+
+    @property
+    def is_coordinate(self) -> bool:
+        """Whether it labels a dimension."""
+        return self.dims == (self.name,)
+
+
+@dataclass(frozen=True)
+class Chunked:
+    """A variable that shards write. ``read(index, rows)`` gives rows of one point, NaN unless finished; it pickles."""
+
+    array: Array
+    read: Callable[[Index, np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Contents:
+    """A store's variables in stored order. Every dimension has a coordinate, which gives its length."""
+
+    listed: list[Listed]
+    chunked: list[Chunked]
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The length of each dimension."""
+        return {item.name: len(item.values) for item in self.listed if item.is_coordinate}
+
+
+class Kind(Protocol):
+    """The `KIND` of a module ``sweeps.kinds._<name>``.
+
+    A shard's key is its point's key, or that followed by an underscore and anything. Its work is a set of named
+    outputs, so that a sweep can ask more of a finished shard.
+    """
+
+    direct: bool
+    """Whether shards write straight into the root arrays; if not, `assemblies` do."""
+
+    def layout(self, plan: Plan, sweep: Any) -> dict[str, Any]:
+        """`plan.layout` (empty in a new store) grown for `sweep`, as JSON. Raises `Conflict`."""
+
+    def shards(self, plan: Plan, records: Records) -> Iterator[tuple[str, Outputs]]:
+        """The shards that the latest sweep wants, with their outputs."""
+
+    def assemblies(self, plan: Plan, records: Records) -> Iterator[tuple[str, Outputs]]:
+        """The derived shards, each with one output whose name changes whenever its inputs do."""
+
+    def describe(self, plan: Plan, key: str, outputs: Outputs) -> tuple[str, Cost]:
+        """A label for people, and the cost of these outputs."""
+
+    def compute(self, plan: Plan, shard: Shard, outputs: Outputs) -> Sequence[str]:
+        """Write the chunks and facts of these outputs, and return the names of the outputs written."""
+
+    def contents(self, plan: Plan, files: Files, records: Records) -> Contents:
+        """The variables, apart from the parameters."""
+
+    def warnings(self, plan: Plan, records: Records) -> list[str]:
+        """Why finished results are in doubt."""
+
+
+def kind_named(name: str) -> Kind:
+    """The kind of that name."""
+    kind: Kind = importlib.import_module(f"sweeps.kinds._{name}").KIND
+    return kind
+
+
+def contents_of(plan: Plan, files: Files, records: Records) -> Contents:
+    """All variables of a store, the parameters first. A parameter left unset has the value NaN."""
+    contents = kind_named(plan.kind).contents(plan, files, records)
+    parameters = [
+        Listed(name, f"parameter {name}", (name,), np.array([np.nan if value is None else value for value in values]))
+        for name, values in plan.axes.items()
+    ]
+    return Contents(parameters + contents.listed, contents.chunked)

@@ -1,0 +1,47 @@
+"""How far a store has come."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run. Times are ISO 8601 in UTC; `ended` is None if it is going on or was killed."""
+
+    id: str
+    started: str
+    ended: str | None
+    hosts: list[str]
+    versions: dict[str, str]
+    computed: int
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The latest failure of a shard that is still to be done."""
+
+    key: str
+    label: str
+    time: str
+    traceback: str
+
+
+@dataclass(frozen=True)
+class Status:
+    """Counts of shards, the runs (oldest first), and what went wrong.
+
+    `finished` means that no work is left, and `complete` that there are no `warnings` either.
+    """
+
+    shards: int
+    done: int
+    failed: int
+    complete: bool
+    runs: list[Run]
+    failures: list[Failure]
+    warnings: list[str]
+    finished: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        """The same as JSON-able data."""
+        return asdict(self)

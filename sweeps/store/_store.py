@@ -1,0 +1,244 @@
+"""The store as a run sees it: what is left to do, what happened, and whether it is sound."""
+
+import contextlib
+import os
+import platform
+import uuid
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from importlib import metadata
+
+from sweeps._errors import StoreError
+from sweeps._spec import Sweep
+from sweeps.store import _zarr
+from sweeps.store._codec import seal, unseal
+from sweeps.store._files import PARTIAL, Files, files_at
+from sweeps.store._growth import grow
+from sweeps.store._kind import Contents, Outputs, contents_of, kind_named
+from sweeps.store._plan import Conflict, Plan, commit_plan, find_plan, latest_revision, mend_plan, read_plan
+from sweeps.store._records import (
+    FAILURES,
+    RECORDS,
+    Record,
+    Records,
+    read_documents,
+    read_records,
+    sound_chunk,
+    write_record,
+)
+from sweeps.store._status import Failure, Run, Status
+from sweeps.store._task import Task
+
+RUNS = "qsweep/runs"
+
+_PACKAGES = ("qsweep", "numpy", "scipy", "numba", "zarr", "numcodecs", "xarray", "dask", "distributed")
+
+
+class Store:
+    """The results of a sweep, in a folder or at a URL. Every method looks at the store as it is now."""
+
+    def __init__(self, files: Files, plan: Plan) -> None:
+        self._files = files
+        self._plan = plan
+        self._kind = kind_named(plan.kind)
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str]) -> "Store":
+        """An existing store. Writes nothing."""
+        files = files_at(path)
+        with _refusing_os_errors(files, "read"):
+            plan = find_plan(files)
+            if plan is None:
+                what = "there is no store here" if files.is_vacant() else "this is not a qsweep store"
+                raise StoreError(f"{files.path}: {what}; check the path, or make a store with `qsweep run`")
+        return cls(files, plan)
+
+    @classmethod
+    def prepare(cls, sweep: Sweep, path: str | os.PathLike[str]) -> "Store":
+        """Create a store for `sweep`, or grow the one at `path` to hold it. A refusal leaves `path` untouched."""
+        files = files_at(path)
+        with _refusing_os_errors(files, "write"):
+            while True:  # until no other process has added a revision between our reading and our writing
+                old, plan = _next_plan(files, sweep)
+                if plan is old or commit_plan(files, plan):
+                    break
+            mend_plan(files, plan)
+            store = cls(files, plan)
+            if not _zarr.is_finished(files, plan):
+                _zarr.write_unfinished(files, plan)
+        return store
+
+    @classmethod
+    def preview(cls, sweep: Sweep, path: str | os.PathLike[str]) -> list[Task]:
+        """What `pending` would give after `prepare`, with the same refusals. Writes nothing."""
+        files = files_at(path)
+        with _refusing_os_errors(files, "read"):
+            store = cls(files, _next_plan(files, sweep)[1])
+            return store._tasks(store._missing(read_records(files)), derived=False)
+
+    @property
+    def path(self) -> str:
+        """The absolute path, or the URL."""
+        return self._files.path
+
+    @property
+    def id(self) -> str:
+        """Tells this store from any other that is, or was, at the same path."""
+        return self._plan.store_id
+
+    @property
+    def sweep(self) -> Sweep:
+        """The sweep that was last run on the store."""
+        return self._plan.sweep
+
+    def snapshot(self) -> tuple[Plan, Contents]:
+        """The plan, and the variables with the shards that are finished at this moment."""
+        records = self._look()
+        return self._plan, contents_of(self._plan, self._files, records)
+
+    def pending(self) -> list[Task]:
+        """The shards with work left."""
+        return self._tasks(self._missing(self._look()), derived=False)
+
+    def finishing(self) -> list[Task]:
+        """Once no shard is pending, the tasks that assemble the final arrays."""
+        records = self._look()
+        return [] if any(self._missing(records).values()) else self._tasks(self._stale(records), derived=True)
+
+    def finish(self) -> None:
+        """Write the consolidated metadata, if every shard and every finishing task is done."""
+        records = self._look()
+        if any(self._missing(records).values()) or self._stale(records):
+            return
+        if _zarr.damaged_files(self._files, self._plan, records):
+            _zarr.write_finished(self._files, self._plan, records)
+        for name in self._files.names(PARTIAL):
+            self._files.delete(f"{PARTIAL}/{name}")
+
+    def record_failure(self, task: Task, traceback_text: str) -> None:
+        """Keep a task's traceback until the task succeeds."""
+        failure = Failure(task.key, task.label, _now(), traceback_text)
+        self._files.write(f"{FAILURES}/{task.key}.json", seal(vars(failure)))
+
+    def begin_run(self, hosts: list[str]) -> str:
+        """Note the start of a run and return its id."""
+        earlier = [int(name[:6]) for name in self._files.names(RUNS) if name[:6].isdigit()]
+        run_id = f"{max(earlier, default=0) + 1:06d}-{uuid.uuid4().hex[:8]}"
+        run = {"started": _now(), "ended": None, "hosts": sorted(set(hosts)), "versions": _versions()}
+        self._files.write(f"{RUNS}/{run_id}.json", seal(run))
+        return run_id
+
+    def end_run(self, run_id: str, hosts: Iterable[str] = ()) -> None:
+        """Note the end of a run, and any hosts that joined it on the way."""
+        key = f"{RUNS}/{run_id}.json"
+        if (run := unseal(self._files.read(key))) is not None:
+            self._files.write(key, seal(run | {"ended": _now(), "hosts": sorted({*run["hosts"], *hosts})}))
+
+    def status(self) -> Status:
+        """Counts, runs, failures and warnings, from the records alone."""
+        records = self._look()
+        missing = self._missing(records)
+        unfinished = {key for key, outputs in missing.items() if outputs}
+        done = len(missing) - len(unfinished)
+        unfinished.update(self._stale(records))
+        failed = read_documents(self._files, FAILURES)
+        failures = [Failure(**failure) for key, failure in failed.items() if failure and key in unfinished]
+        computed = Counter(run for record in records.values() if not record.derived for run in record.runs)
+        runs = [
+            Run(id=run_id, computed=computed[run_id], **run)
+            for run_id, run in read_documents(self._files, RUNS).items()
+            if run is not None
+        ]
+        warnings = self._kind.warnings(self._plan, records)
+        finished = not unfinished and _zarr.is_finished(self._files, self._plan)
+        return Status(len(missing), done, len(failures), finished and not warnings, runs, failures, warnings, finished)
+
+    def verify(self) -> list[str]:
+        """Check every file, and mark what is missing or damaged for the next run. Returns those files' keys."""
+        files, records = self._files, self._look()
+        broken = [f"{RECORDS}/{key}.json" for key, content in read_documents(files, RECORDS).items() if content is None]
+        damage = {
+            key: [chunk for chunk in record.chunks if sound_chunk(files, record, chunk) is None]
+            for key, record in records.items()
+        }
+        found = mend_plan(files, self._plan) + broken + [chunk for chunks in damage.values() for chunk in chunks]
+        if _zarr.root_is_damaged(files, self._plan):
+            found.append(_zarr.ROOT)
+        elif _zarr.is_finished(files, self._plan):
+            absent = [key for key, outputs in (self._missing(records) | self._stale(records)).items() if outputs]
+            found += [f"{RECORDS}/{key}.json" for key in absent]
+            found = found or _zarr.damaged_files(files, self._plan, records)
+        if found:
+            _zarr.write_unfinished(files, self._plan)
+        for key in broken:
+            files.delete(key)
+        for key, record in records.items():
+            if damage[key]:
+                lost = [*record.outputs, *record.lost]
+                write_record(files, key, Record(lost=lost, runs=record.runs, derived=record.derived))
+        return list(dict.fromkeys(found))
+
+    def _look(self) -> Records:
+        """The records, and then the newest plan: in this order the plan has room for every record."""
+        records = read_records(self._files)
+        if (revision := latest_revision(self._files)) > self._plan.revision:
+            self._plan = read_plan(self._files, revision)
+        return records
+
+    def _missing(self, records: Records) -> dict[str, Outputs]:
+        """Every shard that is wanted now or was computed before, with the outputs it lacks."""
+        missing = dict(self._kind.shards(self._plan, records))
+        for key, record in records.items():
+            if not record.derived:
+                done = set(record.outputs)
+                wanted = dict.fromkeys((*missing.get(key, ()), *record.lost))
+                missing[key] = tuple(output for output in wanted if output not in done)
+        return missing
+
+    def _stale(self, records: Records) -> dict[str, Outputs]:
+        assemblies = self._kind.assemblies(self._plan, records)
+        return {key: out for key, out in assemblies if key not in records or tuple(records[key].outputs) != out}
+
+    def _tasks(self, work: dict[str, Outputs], derived: bool) -> list[Task]:
+        return [
+            Task(key, *self._kind.describe(self._plan, key, outputs), outputs, self.id, derived)
+            for key, outputs in work.items()
+            if outputs
+        ]
+
+
+def _next_plan(files: Files, sweep: Sweep) -> tuple[Plan | None, Plan]:
+    vacant = files.is_vacant()  # asked first, since another run may create the store at any moment
+    old = find_plan(files)
+    if old is None and not vacant:
+        raise StoreError(f"{files.path}: this exists and is not a qsweep store; choose another path with --store")
+    try:
+        return old, grow(old, sweep)
+    except Conflict as conflict:
+        raise StoreError(
+            f"{files.path}: {conflict}; put the stored value back, or choose a new store with --store"
+        ) from None
+
+
+@contextlib.contextmanager
+def _refusing_os_errors(files: Files, verb: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StoreError(
+            f"{files.path}: cannot {verb} the store: {error.strerror or error}; "
+            "check the path, its permissions and the free space"
+        ) from error
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def _versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return versions
