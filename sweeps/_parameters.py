@@ -7,6 +7,8 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ._errors import SweepError
 from ._limits import MAX_GRID_POINTS
 from ._values import axis, nested
@@ -16,7 +18,8 @@ Built = TypeVar("Built")
 _NUMBER_ANNOTATIONS = (float, float | None, "float", "float | None")
 # A grid up to this size is built whole when a sweep is read; a larger one at its corners and this many other points.
 # The conditions on parameters are linear inequalities, so a grid that breaks one breaks it at a corner.
-_CHECKED_POINTS = 200
+# A table takes up to 10 ms to build, and every worker reads the sweep again.
+_CHECKED_POINTS = 32
 
 
 @functools.cache
@@ -104,8 +107,11 @@ def _spread(axes: Mapping[str, tuple[float, ...]]) -> Iterator[dict[str, float]]
 def _attempt(
     constructor: Callable[..., Built], values: Mapping[str, Any], point: dict[str, float], where: str
 ) -> Built:
+    at = " with " + ", ".join(f"{key} = {value:.15g}" for key, value in point.items()) if point else ""
     try:
-        return build(constructor, values, point)
-    except (ValueError, TypeError, ArithmeticError) as error:
-        at = " with " + ", ".join(f"{key} = {value:.15g}" for key, value in point.items()) if point else ""
+        with np.errstate(over="raise"):
+            return build(constructor, values, point)
+    except (ValueError, TypeError) as error:
         raise SweepError(f"{where}{at}: {error}") from None
+    except ArithmeticError:
+        raise SweepError(f"{where}{at}: a number is too large or too small to compute with; rescale it") from None

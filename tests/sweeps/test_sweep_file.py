@@ -232,6 +232,42 @@ def test_a_bad_line_gets_one_message(load, key, line, words):
         load(edited(key, line)[1])
 
 
+@pytest.mark.parametrize(
+    "billiard",
+    [
+        {"shape": "Limaçon", "epsilon": [0.5, 0.9], "symmetry": "ODD"},
+        {"shape": "cardioid"},
+        {"shape": "annular-sector", "R1": 0.4, "R2": 0.6, "alpha": "7pi/8"},
+        {"shape": "mushroom", "radius": 1, "stem-width": 0.5, "Stem Height": range(1, 3)},
+        {"shape": "polygon", "vertices": np.array([[0, 0], [1, 0], [0, 1.5]]), "bend": ["pi/4", 0, 0]},
+        {"shape": "polar", "cos": [1, 0, 0.2]},
+    ],
+    ids=lambda billiard: billiard["shape"],
+)
+def test_shapes_round_trip(billiard):
+    sweep = BilliardSweep(billiard=billiard, scan={"k": [0, 10]})
+    again = sweeps.from_dict(json.loads(json.dumps(sweep.to_dict())))
+    point = {key: values[0] for key, values in sweep.axes.items()}
+    assert (again, again.fixed, again.table(point)) == (sweep, sweep.fixed, sweep.table(point))
+
+
+@pytest.mark.parametrize(
+    ("billiard", "words"),
+    [
+        (
+            {"shape": "annular_sector", "r1": np.linspace(0.1, 0.6, 999), "r2": [0.6, 1], "alpha": 1},
+            "r1 = 0.6, r2 = 0.6",
+        ),
+        ({"shape": "polygon", "vertices": [[0, 0], [1, 1], [1, 0], [0, 1]]}, "edge 0 .* edge 2"),
+        ({"shape": "cardioid", "symmetry": "DD"}, 'no class "DD"; choose from "odd", "even", "none"'),
+        ({"shape": "circle", "radius": 1e300}, "radius"),
+    ],
+)
+def test_impossible_tables(billiard, words):
+    with pytest.raises(SweepError, match=words):
+        BilliardSweep(billiard=billiard, scan={"k": [0, 10]})
+
+
 def test_grid_limit():
     with pytest.raises(SweepError, match=r"2000 N x 2000 kappa\), above the limit"):
         MapSweep(map={"name": "standard", "N": range(1, 2001), "kappa": range(2000)})
