@@ -15,7 +15,7 @@ from qcore.maps._torus_map import TorusMap
 ZERO_PHASE = 5e-11
 
 # Measured on one core of an AMD EPYC, by (symmetric block, with vectors), for a block of size n.
-SECONDS_PER_CUBE = {(True, False): 1e-10, (True, True): 2e-10, (False, False): 4e-10, (False, True): 8e-10}
+SECONDS_PER_CUBE = {(True, False): 1e-10, (True, True): 2e-10, (False, False): 6e-10, (False, True): 9e-10}
 BYTES_PER_SQUARE = {(True, False): 16, (True, True): 24, (False, False): 32, (False, True): 48}
 SECONDS_PER_ENTRY = 2e-8
 # Strips, LAPACK's buffers and the call itself, which dominate at small N.

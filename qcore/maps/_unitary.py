@@ -19,7 +19,7 @@ Rows = Callable[[slice], Complex]
 FIRST_POLE = 2.399963229728653
 # The first try fails for a few spectra in a hundred. The next ones know where the widest gap is.
 ATTEMPTS = 3
-# Phases err by about 1e-16 times the largest tangent, so this keeps them within 1e-11.
+# Phases err by up to 6e-16 times the largest tangent, so this keeps them within 3e-11.
 LARGEST_TANGENT = 4e4
 # Allowed error of the sum of all eigenvalues, and of the decomposition applied to a unit vector.
 CHECK_TOLERANCE = 1e-10
@@ -95,17 +95,23 @@ def _real_cayley(rows: Rows, size: int, pole: float, vectors: bool) -> Decomposi
         X[span], Y[span] = strip.real, strip.imag
     X.flat[:: size + 1] += 1
     # The transposes are the same matrices in Fortran order, which LAPACK overwrites without a copy.
-    X, Y, info = lapack.dposv(X.T, Y.T, lower=True, overwrite_a=True, overwrite_b=True)
+    X, info = lapack.dpotrf(X.T, lower=True, clean=False, overwrite_a=True)
     _require_success(info)
-    # The error of the solve lies along the states near the pole. Averaging keeps it there; one triangle would not.
-    np.add(Y, Y.T, out=X)
-    del Y
+    if vectors:
+        Y, _ = lapack.dpotrs(X, Y.T, lower=True, overwrite_b=True)
+        # The solve errs along the states near the pole. Averaging keeps the error there; one triangle would not.
+        W = np.add(Y, Y.T, out=X)
+        W /= 2
+    else:
+        # With 1 + X = L L^T, the matrix L^-1 Y L^-T has the same eigenvalues and takes half the work.
+        W, _ = lapack.dsygst(Y.T, X, lower=True, overwrite_a=True)
+    del X, Y
     work, integer_work, _ = lapack.dsyevd_lwork(size, compute_v=vectors, lower=True)
-    twice_tangent, columns, info = lapack.dsyevd(
-        X, compute_v=vectors, lower=True, lwork=int(work), liwork=integer_work, overwrite_a=True
+    tangent, columns, info = lapack.dsyevd(
+        W, compute_v=vectors, lower=True, lwork=int(work), liwork=integer_work, overwrite_a=True
     )
     _require_success(info)
-    return Decomposition(_phase(twice_tangent / 2, pole), columns.T if vectors else None)
+    return Decomposition(_phase(tangent, pole), columns.T if vectors else None)
 
 
 def _complex_cayley(rows: Rows, size: int, pole: float, vectors: bool) -> Decomposition:
