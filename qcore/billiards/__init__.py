@@ -1,0 +1,62 @@
+"""Quantum billiards with a Dirichlet wall, by the boundary integral method. Units: hbar = 2m = 1, so E = k**2.
+
+Tables
+    Table, Line, Arc, Circle, Curve, symmetry_class, SHAPES and the shapes in it: stadium, circle, ellipse,
+    rectangle, sinai, limacon, cardioid, annular_sector, mushroom, polygon, polar
+Levels
+    levels; and window by window: window_edges, window_cost, solve_window, stitch, Window, Spectrum
+The smooth staircase
+    weyl_terms, weyl_count, mean_spacing
+"""
+
+from ._levels import levels, solve_window
+from ._pieces import Arc, Circle, Curve, Line
+from ._plan import window_cost, window_edges
+from ._shapes import (
+    SHAPES,
+    annular_sector,
+    cardioid,
+    circle,
+    ellipse,
+    limacon,
+    mushroom,
+    polar,
+    polygon,
+    rectangle,
+    sinai,
+    stadium,
+)
+from ._stitch import Spectrum, Window, stitch
+from ._table import Table, symmetry_class
+from ._weyl import mean_spacing, weyl_count, weyl_terms
+
+__all__ = [
+    "SHAPES",
+    "Arc",
+    "Circle",
+    "Curve",
+    "Line",
+    "Spectrum",
+    "Table",
+    "Window",
+    "annular_sector",
+    "cardioid",
+    "circle",
+    "ellipse",
+    "levels",
+    "limacon",
+    "mean_spacing",
+    "mushroom",
+    "polar",
+    "polygon",
+    "rectangle",
+    "sinai",
+    "solve_window",
+    "stadium",
+    "stitch",
+    "symmetry_class",
+    "weyl_count",
+    "weyl_terms",
+    "window_cost",
+    "window_edges",
+]

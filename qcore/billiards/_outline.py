@@ -1,0 +1,86 @@
+"""Checks that closed chains of pieces bound a table, on polygons inscribed in them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._pieces import Complex, Piece, Real
+
+#: Chords for each wiggle of a curved piece: they stray from a circle by 2e-5 of its radius.
+_CHORDS = 512
+#: Walls closer than this share of the table's size count as touching.
+TOUCHING = 1e-12
+
+
+def polyline(piece: Piece, chords: int = _CHORDS) -> Real:
+    """Parameters of the corners of a polygon that follows the piece."""
+    return np.linspace(0.0, 1.0, 2 + min(int(chords * piece.wiggles), 8 * chords) + (8 if piece.wiggles else 0))
+
+
+def distance_to_chords(z: Complex, a: Complex, b: Complex) -> tuple[Real, Real]:
+    """The distance from `z` to the chord from `a` to `b`, and how far along the chord the nearest point lies."""
+    along = np.clip(((z - a) / (b - a)).real, 0.0, 1.0)
+    return np.abs(z - a - along * (b - a)), along
+
+
+def _meet(a: Complex, b: Complex, c: Complex, d: Complex, slack: float) -> NDArray[np.bool_]:
+    def sides(p: Complex, q: Complex, r: Complex, s: Complex) -> NDArray[np.bool_]:
+        unit = (q - p).conj() / np.abs(q - p)
+        one, other = ((r - p) * unit).imag, ((s - p) * unit).imag
+        return (one * other < 0) & (np.minimum(np.abs(one), np.abs(other)) > slack)
+
+    gaps = [distance_to_chords(*points)[0] for points in ((a, c, d), (b, c, d), (c, a, b), (d, a, b))]
+    return (sides(a, b, c, d) & sides(c, d, a, b)) | (np.min(gaps, axis=0) <= slack)
+
+
+def winding(ring: Complex, z: complex) -> int:
+    """How often the closed polygon `ring` winds about `z`."""
+    return round(float(np.angle((np.roll(ring, -1) - z) * (ring - z).conj()).sum()) / (2 * np.pi))
+
+
+def ring(loop: Sequence[Piece], origin: complex = 0j) -> Complex:
+    """A polygon inscribed in a closed chain of pieces."""
+    return np.concatenate([piece.z(polyline(piece)[:-1], 0, origin) for piece in loop])
+
+
+def check_outline(loops: Sequence[Sequence[Piece]], numbers: Sequence[int] = ()) -> None:
+    """Raise ValueError unless the first loop is a simple closed curve and the others are separate holes in it.
+
+    Messages call the edges of the first loop by `numbers`, or count them from 0.
+    """
+    origin = complex(loops[0][0].z(0.0))
+    rings = [ring(loop, origin) for loop in loops]
+    size = float(np.abs(rings[0]).max())
+    names = [[f"edge {i}" for i in numbers or range(len(loops[0]))]]
+    names += [[f"edge {i} of hole {n}" for i in range(len(loop))] for n, loop in enumerate(loops[1:])]
+    for loop, name in zip(loops, names, strict=True):
+        for i, piece in enumerate(loop):
+            j = (i + 1) % len(loop)
+            gap = abs(piece.z(1.0, 0, origin) - loop[j].z(0.0, 0, origin))
+            if gap > TOUCHING * (size + abs(origin)):
+                raise ValueError(f"{name[i]} ends {gap:.3g} away from the start of {name[j]}; the outline must close")
+    owner = [
+        name[i] for loop, name in zip(loops, names, strict=True) for i, p in enumerate(loop) for _ in polyline(p)[1:]
+    ]
+    offsets = np.cumsum([0, *map(len, rings)])
+    following = np.concatenate([np.roll(np.arange(len(r)), -1) + o for r, o in zip(rings, offsets, strict=False)])
+    a = np.concatenate(rings)
+    b = a[following]
+    centre, reach = (a + b) / 2, np.abs(b - a) / 2 + TOUCHING * size
+    for first in range(0, len(a), 256):
+        rows = np.arange(first, min(first + 256, len(a)))
+        row, j = np.nonzero(np.abs(centre[rows, None] - centre[first:]) <= reach[rows, None] + reach[first:])
+        i, j = rows[row], j + first
+        apart = (i < j) & (following[i] != j) & (following[j] != i)
+        i, j = i[apart], j[apart]
+        for hit in np.flatnonzero(_meet(a[i], b[i], a[j], b[j], TOUCHING * size))[:1]:
+            one, other = owner[i[hit]], owner[j[hit]]
+            what = f"{one} crosses or touches " + ("itself" if one == other else other)
+            raise ValueError(f"{what}; the outline must be a simple closed curve")
+    for n, hole in enumerate(rings[1:]):
+        if not winding(rings[0], hole[0]):
+            raise ValueError(f"hole {n} lies outside the outline")
+        for m, other_hole in enumerate(rings[1:]):
+            if m != n and winding(other_hole, hole[0]):
+                raise ValueError(f"hole {n} lies inside hole {m}")

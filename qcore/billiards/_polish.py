@@ -1,0 +1,65 @@
+"""Turns roots of the double layer into levels: a second operator, on a finer mesh, tests and sharpens each one.
+
+For real charges q near those of a state, q T(k) q = (k^2 - E) |psi|^2 up to second order in their error, where T
+is the real single layer. Its zero is therefore far more accurate than the root that it starts from.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from ._band import Band
+from ._operator import Operator
+from ._pieces import Complex, Real
+
+#: Roots closer than this share of the mean spacing are separated together, as their vectors may be mixed.
+_CLUSTER = 1e-3
+
+
+@dataclass(frozen=True)
+class Polished:
+    """Wave numbers `k` (m,) with real `charges` (n, m) that are orthonormal on the reduced table.
+
+    `shift` is the distance from the root to k, and `residual` the size of psi on the wall relative to u / k.
+    """
+
+    k: Real
+    charges: Real
+    shift: Real
+    residual: Real
+
+
+def _clusters(k: Real, spacing: float) -> list[np.ndarray]:
+    return np.split(np.arange(len(k)), np.flatnonzero(np.diff(k) > _CLUSTER * spacing) + 1) if len(k) else []
+
+
+def polish(roots: Complex, vectors: Complex, coarse: Operator, fine: Operator, band: Band, spacing: float) -> Polished:
+    """Polish ascending `roots` with their null `vectors` of the `coarse` operator; `spacing` is the mean one in k."""
+    clusters = _clusters(roots.real, spacing)
+    real = np.empty(vectors.shape)
+    for group in clusters:
+        span = np.linalg.qr(vectors[:, group])[0]
+        real[:, group] = np.linalg.svd(np.hstack([span.real, span.imag]), full_matrices=False)[0][:, : len(group)]
+    charges = coarse.mesh.transfer(real * np.sqrt(coarse.mesh.weight)[:, None], coarse.signs, fine.mesh)
+    centres = np.concatenate([[], *(np.full(len(group), roots[group].real.mean()) for group in clusters)])
+    weights = np.array([band.weights(centres, order) for order in range(3)])
+    potentials = np.zeros((3, *charges.shape))  # T q and its first two derivatives in k, each at its own root
+    for j, node in enumerate(band.nodes if len(roots) else ()):
+        potentials += weights[:, None, :, j] * fine.potential(node, charges)
+    k, residual = np.empty((2, len(roots)))
+    for group in clusters:
+        q, centre = charges[:, group], centres[group[0]]
+        value, slope, bend = (q.T @ potential[:, group] for potential in potentials)
+        try:
+            step, mix = linalg.eigh(-value, (slope + slope.T) / 2, check_finite=False)
+        except linalg.LinAlgError:  # the slope is a norm for true states
+            k[group], residual[group] = centre, np.inf
+            continue
+        k[group] = centre + step - step**2 * np.diag(mix.T @ bend @ mix) / 2
+        wall = potentials[0][:, group] @ mix + potentials[1][:, group] @ mix * step
+        charges[:, group] = q @ mix * np.sqrt(2 * np.abs(k[group]))
+        # For a state, the integral of u^2 is about k^2 |psi|^2 length / area, and mix gives |psi|^2 = 1 / (2k).
+        table = fine.mesh.table
+        residual[group] = np.sqrt(fine.mesh.weight @ wall**2 * 2 * centre * table.area / table.length)
+    return Polished(k, charges, np.abs(k - roots), residual)
