@@ -10,11 +10,13 @@ from threadpoolctl import ThreadpoolController
 
 from sweeps.store import Task, execute
 
+_LOCK = threading.Lock()
+
 
 def run_batch(path: str, tasks: Sequence[Task], run_id: str, threads: int) -> list[str | None]:
     """Execute the tasks in turn. Returns for each its traceback, or None if it succeeded."""
     errors: list[str | None] = []
-    with _THREADS.limited(threads):
+    with limited(threads):
         for task in tasks:
             try:
                 execute(path, task, run_id)
@@ -25,27 +27,18 @@ def run_batch(path: str, tasks: Sequence[Task], run_id: str, threads: int) -> li
     return errors
 
 
-class _ThreadLimit:
-    """The limit is process-wide, so on a worker with several threads the first task sets it and the last lifts it."""
+@contextmanager
+def limited(threads: int) -> Iterator[None]:
+    """Run BLAS on this many threads.
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._users = 0
-        self._restore = ExitStack()
-
-    @contextmanager
-    def limited(self, threads: int) -> Iterator[None]:
-        with self._lock:
-            if self._users == 0:
-                self._restore.enter_context(_controller().limit(limits=threads))
-            self._users += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if self._users == 0:
-                    self._restore.close()
+    The limit can be process-wide. Where tasks overlap in one process, only the one that changed it puts it back.
+    """
+    controller = _controller()
+    with ExitStack() as stack:
+        with _LOCK:
+            if any(library["num_threads"] != threads for library in controller.info()):
+                stack.enter_context(controller.limit(limits=threads))
+        yield
 
 
 @functools.cache
@@ -53,6 +46,3 @@ def _controller() -> ThreadpoolController:
     import scipy.linalg  # noqa: F401  SciPy has a BLAS of its own, and only loaded libraries can be limited.
 
     return ThreadpoolController()
-
-
-_THREADS = _ThreadLimit()

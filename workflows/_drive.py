@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import queue
 import socket
 import time
@@ -34,15 +33,15 @@ FIRST_POLL_SECONDS = 0.01
 THREADED_SECONDS = 0.1
 
 
-def drive(client: Client, path: str | os.PathLike[str], reporter: Reporter, cores: int = 1) -> None:
+def drive(client: Client, path: str, reporter: Reporter, cores: int = 1, shards: list[Task] | None = None) -> None:
     """Compute the store's missing shards on the client's workers, then finish the store.
 
     A task that keeps failing is recorded in the store while the others go on. If the workers share more `cores` than
-    there are tasks, the idle ones go to BLAS. Only the arguments are used, so the loop can run on any machine that
-    sees the store.
+    there are tasks, the idle ones go to BLAS. A caller that has listed the pending `shards` already may pass them.
+    Only the arguments are used, so the loop can run on any machine that sees the store.
     """
     store = Store.open(path)
-    shards = store.pending()
+    shards = store.pending() if shards is None else shards
     cluster = _Cluster(client)
     while not cluster.slots(FIRST_POLL_SECONDS):
         reporter.update(Progress("shards", len(shards)))

@@ -42,7 +42,8 @@ def launch(
         from sweeps.store import Store
 
         store = Store.open(path) if sweep is None else Store.prepare(sweep, path)
-        tasks = store.pending() or store.finishing()
+        shards = store.pending()
+        tasks = shards or store.finishing()
         if not tasks:
             run_id = store.begin_run([socket.gethostname()])
             store.finish()
@@ -54,11 +55,10 @@ def launch(
             count, cores = plan_workers([task.cost for task in tasks], workers)
             local.scale(count)
             client = local.connect()
-        del tasks  # The loop makes its own list.
 
         from workflows._drive import drive
 
-        drive(client, store.path, reporter, cores)
+        drive(client, store.path, reporter, cores, shards)
     return store
 
 

@@ -1,12 +1,15 @@
 """The commands as they are typed: output, its streams, and exit statuses."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
 import sweeps
 import workflows
 from sweeps.store import Store
+from sweeps.store._files import files_at
+from sweeps.store._records import read_records, write_record
 
 MAP = '[map]\nname = "standard"\nN = [4, 7]\nkappa = [0.3, 2.0]\n'
 CIRCLE = '[billiard]\nshape = "circle"\nsymmetry = "even-even"\n[scan]\nk = { from = 0, to = 6 }\n'
@@ -92,3 +95,18 @@ def test_help_loads_no_heavy_library(shell):
     assert result.returncode == 0
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert not imported & {"numpy", "dask", "pydantic", "zarr"}
+
+
+def test_a_doubtful_result_is_never_passed_off_as_good(shell, client):
+    path = shell.folder / "circle.zarr"
+    workflows.run(shell.folder / shell.write("circle.toml", CIRCLE), path, client)
+    files = files_at(path)
+    key, record = next((key, record) for key, record in read_records(files).items() if not record.derived)
+    write_record(files, key, replace(record, facts=record.facts | {"complete": False}))
+
+    with pytest.warns(workflows.DoubtfulResultWarning, match="count check"):
+        workflows.resume(path, client)
+    result = shell.qsweep("resume", "circle.zarr")
+    assert result.returncode == 1
+    assert "IN DOUBT" in result.stdout
+    assert "count check" in result.stderr

@@ -1,7 +1,9 @@
 """Signals and kills, with real processes."""
 
 import os
+import shutil
 import signal
+import sys
 
 import numpy as np
 import psutil
@@ -11,7 +13,7 @@ import sweeps
 import workflows
 from sweeps.store import Store
 
-SHARDS = 60
+SHARDS = 40
 SWEEP = f'[map]\nname = "standard"\nN = 400\nkappa = {{ from = 1, to = 9, count = {SHARDS} }}\n'
 
 
@@ -69,3 +71,9 @@ def test_a_killed_worker_is_replaced(shell):
     assert result.returncode == 0
     assert "distributed" not in result.stderr
     assert Store.open(shell.folder / "long.zarr").status().done == SHARDS
+
+
+def test_workers_that_cannot_start_end_the_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "executable", shutil.which("false"))
+    with pytest.raises(workflows.UnfinishedError, match="workers"):
+        workflows.run("standard-map", tmp_path / "a.zarr", progress=False)

@@ -3,13 +3,15 @@
 import os
 
 import numpy as np
+import psutil
 import pytest
+from threadpoolctl import threadpool_info
 
 import sweeps
 import workflows
 from qcore import maps
 from sweeps.store import Store
-from workflows._batch import _THREADS, _controller
+from workflows._batch import limited
 
 
 def standard(**axes):
@@ -21,8 +23,6 @@ def computed(path):
 
 
 def test_a_local_run_matches_the_core_and_leaves_nothing_behind(tmp_path, capfd):
-    import psutil
-
     environment, children = dict(os.environ), psutil.Process().children()
     ds = workflows.run(standard(), tmp_path / "a.zarr", progress=False)
     expected = maps.eigensystem(maps.MAPS["standard"](2.0), 8).eigenphase
@@ -91,13 +91,13 @@ def test_a_sweep_built_in_code_needs_a_store():
         workflows.run(standard())
 
 
-def test_the_thread_limit_holds_until_the_last_task_ends():
+def test_a_task_sets_the_threads_of_every_blas_and_puts_them_back():
     def threads():
-        return {library["num_threads"] for library in _controller().info() if library["user_api"] == "blas"}
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
 
+    with limited(1):
+        assert threads() <= {1}
     before = threads()
-    with _THREADS.limited(2):
-        with _THREADS.limited(2):
-            pass
+    with limited(2):
         assert threads() <= {2}
     assert threads() == before
