@@ -39,6 +39,7 @@ STEPS_PER_SPACING = 5
 STITCH_COST = Cost(seconds=0.01, memory=2**24)
 
 _STITCH = "_stitch"
+_last_table: dict[tuple[str, str], billiards.Table] = {}
 
 
 class BilliardKind:
@@ -58,17 +59,19 @@ class BilliardKind:
 
         windows = dict(old.get("windows", {}))
         spacing = np.inf
+        choose_step = step is None and sweep.output.singular_values
         for index in plan.asked_points():
-            point = plan.point(index)
-            table, symmetry = sweep.table(point), point["symmetry"]
-            spacing = min(spacing, billiards.mean_spacing(table, symmetry))
-            cut = partial(billiards.window_edges, table, symmetry, tolerance=tolerance)
             entry = windows.get(point_key(index), {"first": 0, "edges": [start]})
             edges = entry["edges"]
+            if edges[0] <= start and stop <= edges[-1] and not choose_step:
+                continue
+            table, symmetry = _table(plan, sweep, index), plan.point(index)["symmetry"]
+            spacing = min(spacing, billiards.mean_spacing(table, symmetry))
+            cut = partial(billiards.window_edges, table, symmetry, tolerance=tolerance)
             below = cut(start, edges[0])[:-1].tolist() if start < edges[0] else []
             above = cut(edges[-1], stop)[1:].tolist() if stop > edges[-1] else []
             windows[point_key(index)] = {"first": entry["first"] - len(below), "edges": below + edges + above}
-        if step is None and sweep.output.singular_values:
+        if choose_step:
             step = sweep.scan.step or float(spacing) / STEPS_PER_SPACING
         lowest, highest = old.get("range", (start, stop))
         return {
@@ -109,7 +112,8 @@ class BilliardKind:
             return outputs
         window = billiards.solve_window(*_problem(plan, shard.key), scan_energy=energies if energies.size else None)
         if "levels" in outputs:
-            shard.write_chunk(raw_key(shard.key, "levels"), np.array([window.energy, window.error], np.float64))
+            if len(window.energy):
+                shard.write_chunk(raw_key(shard.key, "levels"), np.array([window.energy, window.error], np.float64))
             shard.facts.update(
                 reach_start=float(window.reach_start),
                 reach_stop=float(window.reach_stop),
@@ -174,9 +178,18 @@ class BilliardKind:
 
 def _problem(plan: Plan, key: str) -> tuple[billiards.Table, str, float, float, float]:
     """Table, symmetry, start, stop and tolerance of a window."""
-    sweep, point, slot = plan.sweep, plan.point(point_index(key)), slot_of(plan, key)
+    sweep, index, slot = plan.sweep, point_index(key), slot_of(plan, key)
     assert isinstance(sweep, BilliardSweep)
-    return sweep.table(point), point["symmetry"], slot.start, slot.stop, plan.layout["tolerance"]
+    return _table(plan, sweep, index), plan.point(index)["symmetry"], slot.start, slot.stop, plan.layout["tolerance"]
+
+
+def _table(plan: Plan, sweep: BilliardSweep, index: Index) -> billiards.Table:
+    """A point's table. It takes milliseconds to build, so the last is kept for its other classes and windows."""
+    key = (plan.store_id, repr(plan.point(index) | {"symmetry": None}))
+    if (table := _last_table.get(key)) is None:
+        _last_table.clear()
+        table = _last_table[key] = sweep.table(plan.point(index))
+    return table
 
 
 def _finished(plan: Plan, records: Records) -> dict[str, Finished]:

@@ -80,7 +80,9 @@ class Finished:
         """Every level of these windows, once."""
         windows = []
         for slot, record in self.windows:
-            energy, error = read_chunk(files, record, raw_key(slot.key, "levels"), "float64").reshape(2, -1)
+            key = raw_key(slot.key, "levels")  # a window without levels has no such file
+            values = read_chunk(files, record, key, "float64") if key in record.chunks else np.empty(0)
+            energy, error = values.reshape(2, -1)
             windows.append(
                 billiards.Window(start=slot.start, stop=slot.stop, energy=energy, error=error, **record.facts)
             )

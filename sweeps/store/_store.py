@@ -63,10 +63,8 @@ class Store:
                 old, plan = _next_plan(files, sweep)
                 if plan is old or commit_plan(files, plan):
                     break
-            mend_plan(files, plan)
             store = cls(files, plan)
-            if not _zarr.is_finished(files, plan):
-                _zarr.write_unfinished(files, plan)
+            store._settle()
         return store
 
     @classmethod
@@ -123,6 +121,8 @@ class Store:
 
     def begin_run(self, hosts: list[str]) -> str:
         """Note the start of a run and return its id."""
+        self._refresh()
+        self._settle()
         earlier = [int(name[:6]) for name in self._files.names(RUNS) if name[:6].isdigit()]
         run_id = f"{max(earlier, default=0) + 1:06d}-{uuid.uuid4().hex[:8]}"
         run = {"started": _now(), "ended": None, "hosts": sorted(set(hosts)), "versions": _versions()}
@@ -182,9 +182,18 @@ class Store:
     def _look(self) -> Records:
         """The records, and then the newest plan: in this order the plan has room for every record."""
         records = read_records(self._files)
+        self._refresh()
+        return records
+
+    def _refresh(self) -> None:
         if (revision := latest_revision(self._files)) > self._plan.revision:
             self._plan = read_plan(self._files, revision)
-        return records
+
+    def _settle(self) -> None:
+        """The writes that follow a new plan, which a killed run may have left undone."""
+        mend_plan(self._files, self._plan)
+        if not _zarr.is_finished(self._files, self._plan):
+            _zarr.write_unfinished(self._files, self._plan)
 
     def _missing(self, records: Records) -> dict[str, Outputs]:
         """Every shard that is wanted now or was computed before, with the outputs it lacks."""

@@ -4,6 +4,7 @@ import json
 import pickle
 import shutil
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -337,3 +338,17 @@ def test_a_store_at_a_url(tmp_path):
         run(torus(eigenvectors=True), path)
     xr.testing.assert_identical(sweeps.open_dataset(url), sweeps.open_dataset(tmp_path))
     assert Store.open(url).status().complete and Store.open(url).verify() == []
+
+
+def test_runs_that_grow_a_store_at_once_each_get_their_own_places(tmp_path):
+    kappas = [0.1 * i for i in range(1, 7)]
+    with ThreadPoolExecutor(len(kappas)) as pool:
+        list(pool.map(lambda kappa: run(torus(N=[5], kappa=[kappa]), tmp_path), kappas))
+    assert sweeps.open_dataset(tmp_path).sizes["kappa"] == len(kappas)
+    run(torus(N=[5], kappa=kappas), tmp_path)
+    ds = sweeps.open_dataset(tmp_path).sel(N=5).load()
+    for kappa in ds.kappa.values:
+        np.testing.assert_array_equal(
+            ds.eigenphase.sel(kappa=kappa), maps.eigensystem(maps.standard(kappa), 5).eigenphase
+        )
+    assert_plain_xarray_agrees(tmp_path)
