@@ -31,7 +31,7 @@ _NOTCH = 0.3
 
 @dataclass(frozen=True)
 class Grading:
-    """`nodes` extra nodes within about `width` of an end, the first ones at distances that grow as 1, 3, 5 to the `power`."""
+    """`nodes` extra nodes within about `width` of an end, the first at distances like 1, 3, 5 to the `power`."""
 
     nodes: float = 0.0
     width: float = 1.0
@@ -111,7 +111,7 @@ class Layout:
 
 @dataclass(frozen=True)
 class _End:
-    """The grading of one end of a piece and the length of wall that it takes care of. A `notch` is a sharp cut into the table."""
+    """The grading of one end of a piece and the length of wall that it serves. A `notch` is a sharp cut."""
 
     grading: Grading = Grading()
     reach: float = 0.0

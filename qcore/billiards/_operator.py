@@ -34,7 +34,7 @@ class Operator:
         return out.T
 
     def potential(self, k: float, charges: Real) -> Real:
-        """The wave function -(1/4) integral of Y0 u ds on the wall, for charges (n, m) = weight u. It is 0 for a state."""
+        """psi = -(1/4) integral of Y0 u ds on the wall, for charges (n, m) = weight u. It is 0 for a state."""
         out = np.empty((len(self.mesh), len(self.mesh)))
         fill_single(float(k), self.mesh.nodes, self.signs, self.mesh.rule, out)
         return np.asarray(blas.dsymm(1.0, out.T, charges, lower=True))

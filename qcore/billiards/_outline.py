@@ -70,17 +70,17 @@ def check_outline(loops: Sequence[Sequence[Piece]], numbers: Sequence[int] = ())
     centre, reach = (a + b) / 2, np.abs(b - a) / 2 + TOUCHING * size
     for first in range(0, len(a), 256):
         rows = np.arange(first, min(first + 256, len(a)))
-        row, j = np.nonzero(np.abs(centre[rows, None] - centre[first:]) <= reach[rows, None] + reach[first:])
-        i, j = rows[row], j + first
-        apart = (i < j) & (following[i] != j) & (following[j] != i)
-        i, j = i[apart], j[apart]
-        for hit in np.flatnonzero(_meet(a[i], b[i], a[j], b[j], TOUCHING * size))[:1]:
-            one, other = owner[i[hit]], owner[j[hit]]
+        near = np.abs(centre[rows, None] - centre[first:]) <= reach[rows, None] + reach[first:]
+        m, n = first + np.array(np.nonzero(near))
+        apart = (m < n) & (following[m] != n) & (following[n] != m)
+        m, n = m[apart], n[apart]
+        for hit in np.flatnonzero(_meet(a[m], b[m], a[n], b[n], TOUCHING * size))[:1]:
+            one, other = owner[m[hit]], owner[n[hit]]
             what = f"{one} crosses or touches " + ("itself" if one == other else other)
             raise ValueError(f"{what}; the outline must be a simple closed curve")
-    for n, hole in enumerate(rings[1:]):
+    for i, hole in enumerate(rings[1:]):
         if not winding(rings[0], hole[0]):
-            raise ValueError(f"hole {n} lies outside the outline")
-        for m, other_hole in enumerate(rings[1:]):
-            if m != n and winding(other_hole, hole[0]):
-                raise ValueError(f"hole {n} lies inside hole {m}")
+            raise ValueError(f"hole {i} lies outside the outline")
+        for j, other_hole in enumerate(rings[1:]):
+            if j != i and winding(other_hole, hole[0]):
+                raise ValueError(f"hole {i} lies inside hole {j}")

@@ -139,7 +139,7 @@ def _numbers(name: str, values: object, shape: str, dimensions: int) -> np.ndarr
 
 
 def polygon(vertices: Sequence[Sequence[float]], bend: Sequence[float] | None = None) -> Table:
-    """A polygon in either sense. With `bend`, edge i (vertex i to i + 1) is an arc that turns by bend[i], outward if positive.
+    """A polygon in either sense. With `bend`, edge i (vertex i to i + 1) turns by bend[i], outward if positive.
 
     >>> polygon([[0, 0], [0, 2], [1, 1], [2, 0], [0, 0]]).area
     2.0

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ class Window:
 
     `energy` (n,) is ascending and holds every level of [reach_start, reach_stop), which is a little wider than
     [start, stop) so that neighbours overlap; `error` (n,) estimates its absolute error. `complete` says that the
-    count check held, and `accurate` that the tolerance was met. `singular_value` (scan energy, 3) belongs to `operator`.
+    count check held, and `accurate` that the tolerance was met. `singular_value` (m, 3) is that of `operator`.
     """
 
     start: float
@@ -86,7 +87,7 @@ def stitch(windows: Sequence[Window]) -> Spectrum:
     first = [_below(w, w.start) for w in windows]
     last = [_below(w, w.stop) for w in windows]
     agreed = np.ones(len(windows), bool)
-    for i, (left, right) in enumerate(zip(windows, windows[1:], strict=False)):
+    for i, (left, right) in enumerate(pairwise(windows)):
         if right.start < left.stop:
             raise ValueError(f"windows must ascend, but one ends at {left.stop} and the next starts at {right.start}")
         if right.start == left.stop:
