@@ -118,7 +118,9 @@ class _Stage:
                 else:
                     self._collect(future, reporter)
                 fraction = self._work_done / self._work
-                reporter.update(Progress(self._name, self._total, self._done, self._failed, fraction, slots))
+                reporter.update(
+                    Progress(self._name, self._total, self._done, self._failed, fraction, slots, self._work)
+                )
         finally:
             if self._running and self._cluster.client.status == "running":
                 with suppress(OSError):

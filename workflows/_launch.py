@@ -34,9 +34,8 @@ def launch(
     path = _store_path(sweep, path)
     with ExitStack() as stack:
         local = stack.enter_context(LocalWorkers())
-        if isinstance(client, str):
-            client = stack.enter_context(_connect(client))
-        elif client is None and sweep is not None and "://" not in path and not os.path.exists(path):
+        connected: Client | None = stack.enter_context(_connect(client)) if isinstance(client, str) else client
+        if connected is None and sweep is not None and "://" not in path and not os.path.exists(path):
             local.scale(1)  # A new store is sure to need one worker, which can load its libraries meanwhile.
 
         from sweeps.store import Store
@@ -51,14 +50,14 @@ def launch(
             return store
 
         cores = 1
-        if client is None:
+        if connected is None:
             count, cores = plan_workers([task.cost for task in tasks], workers)
             local.scale(count)
-            client = local.connect()
+            connected = local.connect()
 
         from workflows._drive import drive
 
-        drive(client, store.path, reporter, cores, shards)
+        drive(connected, store.path, reporter, cores, shards)
     return store
 
 

@@ -21,7 +21,7 @@ FAILURES_SHOWN = 5
 
 @dataclass(frozen=True)
 class Progress:
-    """How far one stage of a run is. `fraction` weighs the tasks by their expected cost."""
+    """How far one stage of a run is. `fraction` weighs the tasks by their expected cost, in all `core_seconds`."""
 
     stage: str
     total: int
@@ -29,6 +29,7 @@ class Progress:
     failed: int = 0
     fraction: float = 0.0
     workers: int = 0
+    core_seconds: float = 0.0
 
     @property
     def ended(self) -> bool:
@@ -131,7 +132,11 @@ def _describe(progress: Progress, elapsed: float) -> str:
         return ", ".join([*parts, "waiting for a worker"])
     parts.append(f"{progress.workers} worker{'s' if progress.workers > 1 else ''}")
     if progress.fraction:
-        parts.append(f"about {duration(elapsed * (1 / progress.fraction - 1))} left")
+        left = elapsed * (1 / progress.fraction - 1)
+    else:  # Until a task has ended there is only the estimate.
+        left = progress.core_seconds / min(progress.workers, progress.total) - elapsed
+    if left >= 1:
+        parts.append(f"about {duration(left)} left")
     return ", ".join(parts)
 
 
