@@ -23,11 +23,10 @@ from workflows._progress import Progress
 if TYPE_CHECKING:
     from workflows._progress import Reporter
 
-# How often to ask the scheduler for its workers: a new one idles for half of this.
-POLL_SECONDS = 0.1
-
-# While the first worker starts, the whole run waits.
-FIRST_POLL_SECONDS = 0.01
+# The scheduler is asked for its workers after this fraction of the time spent so far, within these limits in
+# seconds. So a new worker idles for a small part of any run, and a long run spends next to nothing on asking.
+POLL_FRACTION = 0.03
+SHORTEST_POLL, LONGEST_POLL = 0.02, 1.0
 
 # Below this the matrices are so small that waking more BLAS threads costs more than they save.
 THREADED_SECONDS = 0.1
@@ -43,9 +42,9 @@ def drive(client: Client, path: str, reporter: Reporter, cores: int = 1, shards:
     store = Store.open(path)
     shards = store.pending() if shards is None else shards
     cluster = _Cluster(client)
-    while not cluster.slots(FIRST_POLL_SECONDS):
+    while not cluster.slots():
         reporter.update(Progress("shards", len(shards)))
-        time.sleep(FIRST_POLL_SECONDS)
+        time.sleep(cluster.poll_seconds())
 
     run_id = store.begin_run(cluster.hosts())
     try:
@@ -63,13 +62,17 @@ class _Cluster:
         self.client = client
         self._threads: dict[str, int] = {}
         self._seen: set[str] = set()
-        self._asked = -math.inf
+        self._created, self._asked = time.monotonic(), -math.inf
 
-    def slots(self, max_age: float = POLL_SECONDS) -> int:
+    def poll_seconds(self) -> float:
+        """How long a view of the workers counts as recent."""
+        return min(max(POLL_FRACTION * (time.monotonic() - self._created), SHORTEST_POLL), LONGEST_POLL)
+
+    def slots(self) -> int:
         """How many tasks can run at a time."""
         if self.client.status != "running":
             raise self._lost()
-        if time.monotonic() - self._asked >= max_age:
+        if time.monotonic() - self._asked >= self.poll_seconds():
             try:
                 self._threads = self.client.nthreads()
             except Exception as error:
@@ -112,7 +115,7 @@ class _Stage:
                 while self._backlog and len(self._running) < slots:
                     self._submit(slots)
                 try:
-                    future = self._ended.get(timeout=POLL_SECONDS)
+                    future = self._ended.get(timeout=self._cluster.poll_seconds())
                 except queue.Empty:
                     pass
                 else:

@@ -27,6 +27,16 @@ LOOPBACK = "127.0.0.1"
 # limit, by its closed connection.
 WORKER_TTL = "30 days"
 
+# Nobody watches a local cluster, and its monitors would take a few percent of a core from the workers.
+DASK_SETTINGS = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.admin.low-level-log-length": 10,
+}
+
 # A worker that keeps exiting by itself, as opposed to being killed, has a broken installation.
 ERROR_EXITS = 3
 
@@ -100,7 +110,7 @@ class LocalWorkers:
         import dask
         from distributed import Client, LocalCluster
 
-        with dask.config.set({"distributed.scheduler.http.routes": [], "distributed.worker.profile.enabled": False}):
+        with dask.config.set(DASK_SETTINGS):
             cluster = LocalCluster(
                 n_workers=0,
                 host=LOOPBACK,

@@ -10,15 +10,9 @@ import signal
 import sys
 import threading
 
-from workflows._local import LOOPBACK
+from workflows._local import DASK_SETTINGS, LOOPBACK
 
 PR_SET_PDEATHSIG = 1  # from <linux/prctl.h>
-
-SETTINGS = {
-    "distributed.worker.http.routes": [],
-    "distributed.worker.profile.enabled": False,  # Sampling the stack takes the GIL from the shard 100 times a second.
-    "distributed.admin.tick.interval": "1s",
-}
 
 
 def main(client_pid: int) -> None:
@@ -53,7 +47,7 @@ async def _work(address: str) -> None:
     import dask
     from distributed import Worker
 
-    with dask.config.set(SETTINGS):
+    with dask.config.set(DASK_SETTINGS):
         # No memory limit: results go to the store, so Dask has nothing to spill and could only pause for ever.
         worker = Worker(address, nthreads=1, host=LOOPBACK, dashboard_address=f"{LOOPBACK}:0", memory_limit=0)
         await worker
