@@ -1,0 +1,61 @@
+"""The paper's method as a solver of energy windows."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._cost import Cost
+from .._plan import check_range
+from .._stitch import Window
+from .._table import Table, characters
+from .._weyl import mean_spacing
+from ._diagnostics import singular_values
+from ._method import DEFAULT, Method
+from ._minima import minima
+
+#: The default tolerance in mean spacings: what a Riemann sum with 10 points per wavelength can keep at corners too.
+TOLERANCE = 0.25
+#: Matrices that the search fills and decomposes in a mean spacing, counting one of twice the size as eight.
+_MATRICES_PER_SPACING = 60
+
+
+def solve_window(
+    table: Table,
+    symmetry: str,
+    start: float,
+    stop: float,
+    tolerance: float = TOLERANCE,
+    scan_energy: ArrayLike | None = None,
+    method: Method = DEFAULT,
+) -> Window:
+    """As `qcore.billiards.solve_window`, from the minima that pass the single-layer test.
+
+    `tolerance` does not steer the resolution, which is that of `method`. It only decides `accurate`: whether every
+    error estimate is below that many mean spacings.
+
+    >>> from qcore.billiards import stadium, stitch
+    >>> stitch([solve_window(stadium(1.8), "odd-odd", 10, 20)]).energy.round(2)
+    array([11.45, 16.07])
+    """
+    check_range(start, stop, tolerance)
+    spacing = mean_spacing(table, symmetry)
+    curves = None if scan_energy is None else singular_values(table, symmetry, scan_energy, method)
+    # Errors reach a tenth of a spacing, so neighbours need a wide overlap to find a gap that both agree on.
+    lower, upper = max(start - spacing, 0.0), stop + spacing
+    found = minima(table, symmetry, lower, upper, method)
+    energy, error = found.energy[found.genuine], found.error[found.genuine]
+    accurate = bool(np.all(error[(start <= energy + error) & (energy - error < stop)] <= tolerance * spacing))
+    return Window(start, stop, lower, upper, energy, error, found.complete, accurate, curves, method.operator)
+
+
+def window_cost(
+    table: Table, symmetry: str, start: float, stop: float, samples: int = 0, method: Method = DEFAULT
+) -> Cost:
+    """An estimate of the time and peak memory of `solve_window` with `samples` energies in `scan_energy`.
+
+    >>> from qcore.billiards import circle
+    >>> window_cost(circle(), "none", 90, 100).seconds < window_cost(circle(), "none", 90, 100, 1000).seconds
+    True
+    """
+    n, images = method.size(table, symmetry, stop), len(characters(table, symmetry))
+    matrices = samples + _MATRICES_PER_SPACING * ((stop - start) / mean_spacing(table, symmetry) + 3)
+    return Cost(matrices * (2e-4 + 5e-8 * images * n * n + 1e-9 * n**3), int(150e6 + (800 + 60 * images) * n * n))
