@@ -1,23 +1,31 @@
 """A sweep over billiard tables: the sections [billiard], [scan] and [output]."""
 
+import json
 import math
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from qcore import billiards
+from qcore.billiards import riemann
 
+from . import _own_tables as own
 from ._errors import SweepError
-from ._limits import MAX_CURVE_SAMPLES, MAX_LEVELS, MAX_WAVELENGTHS
+from ._limits import MAX_CURVE_SAMPLES, MAX_LEVELS, MAX_MATRIX_SIZE, MAX_WAVELENGTHS
 from ._model import HOMES, Section, SweepBase
 from ._names import choice, entries, fold, lookup, show
 from ._parameters import as_axes, build, check_interior, corners, count_points, read_parameters, signature, split
-from ._values import interval, is_list, items, number, switch
+from ._values import integer, interval, is_list, items, number, switch
+
+_PAPER_KEYS = ("points_per_wavelength", "matrix_size", "green", "beta")
 
 
 class Billiard(Section):
     """The section [billiard]: a `shape`, its parameters as further keywords, and `symmetry` (default: every class).
+
+    `shape` is a name, a `qcore.billiards.Table`, or a function of numeric parameters that returns one. The function is
+    called here, once for each grid point; the sweep keeps the tables as data, under the shape "custom".
 
     >>> Billiard(shape="Stadium", a=[1.8, 1], symmetry="DD").to_dict()
     {'shape': 'stadium', 'symmetry': 'odd-odd', 'a': [1.0, 1.8]}
@@ -27,10 +35,13 @@ class Billiard(Section):
 
     shape: str
     symmetry: str | tuple[str, ...]
+    tables: tuple[str, ...] | None = Field(default=None, repr=False)
 
     @classmethod
     def _read(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         typed = next((value for key, value in given.items() if lookup(key, ["shape"])), None)
+        if isinstance(typed, billiards.Table) or callable(typed) or lookup(typed, [own.CUSTOM]):
+            return _read_own(given)
         shape = choice(typed, billiards.SHAPES, "[billiard] shape")
         constructor = billiards.SHAPES[shape]
         given = entries(given, ["shape", *signature(constructor), "symmetry"], "[billiard]", HOMES)
@@ -43,6 +54,44 @@ class Billiard(Section):
     @property
     def _values(self) -> dict[str, Any]:
         return self.model_extra or {}
+
+    @property
+    def _parameters(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Those that can be swept, and the lists that cannot."""
+        return (self._values, {}) if self.tables else split(billiards.SHAPES[self.shape], self._values)
+
+    def _extremes(self) -> list[billiards.Table]:
+        """The tables at the corners of the grid."""
+        if not self.tables:
+            return corners(billiards.SHAPES[self.shape], self._values, f"[billiard] {self.shape}")
+        ends = {key: tuple({values[0], values[-1]}) for key, values in as_axes(self._values).items()}
+        return [self._table(point) for point in own.points(ends)]
+
+    def _table(self, point: Mapping[str, Any]) -> billiards.Table:
+        if self.tables:
+            return own.parse(self.tables[own.position(self._values, point)])
+        return build(billiards.SHAPES[self.shape], self._values, point)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The canonical form, with a user's own tables as data."""
+        return super().to_dict() | ({"tables": [json.loads(table) for table in self.tables]} if self.tables else {})
+
+
+def _read_own(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The section with a user's own tables. Its parameters are Python names, so their case counts."""
+    keys = {key: value for key, value in given.items() if lookup(key, ["shape", "symmetry"])}
+    rest = {key: value for key, value in given.items() if key not in keys and value is not None}
+    keys = entries(keys, ["shape", "symmetry"], "[billiard]")
+    if isinstance(keys["shape"], str):
+        values, tables = own.restore(rest.pop("tables", None), rest)
+    else:
+        values, tables = own.evaluate(keys["shape"], rest)
+    first = own.parse(tables[0])
+    for data in map(json.loads, tables):
+        if not isinstance(data, dict) or data.get("mirrors") != first.mirrors:
+            raise SweepError("[billiard] shape: the tables differ in `mirrors`; give all of them the lowest")
+    symmetry = _read_symmetry(keys.get("symmetry"), first, own.CUSTOM)
+    return {"shape": own.CUSTOM, "symmetry": symmetry, "tables": tables, **values}
 
 
 def _read_symmetry(value: object, table: billiards.Table, shape: str) -> str | tuple[str, ...]:
@@ -71,6 +120,9 @@ def _read_class(value: object, table: billiards.Table, shape: str) -> str:
 class Scan(Section):
     """The section [scan]: a range of `energy` or of `k`, the `tolerance` in mean spacings, and the curves' `step` in E.
 
+    ``method="paper"`` selects `qcore.billiards.riemann`, with `points_per_wavelength` or `matrix_size`, and with
+    ``green="real"`` or a real `beta` in place of the Hankel function.
+
     >>> Scan(k=[90, 110]).energy
     (8100.0, 12100.0)
     """
@@ -78,10 +130,15 @@ class Scan(Section):
     energy: tuple[float, float]
     tolerance: float = 1e-6
     step: float | None = None
+    method: str | None = None
+    points_per_wavelength: float | None = None
+    matrix_size: int | None = None
+    beta: float | None = None
 
     @classmethod
     def _read(cls, given: Mapping[str, Any]) -> dict[str, Any]:
-        given = entries(given, ("energy", "k", "tolerance", "step"), "[scan]", HOMES)
+        given = entries(given, ("energy", "k", "tolerance", "step", "method", *_PAPER_KEYS), "[scan]", HOMES)
+        method = _read_method(given)
         if "energy" in given and "k" in given:
             raise SweepError("[scan] has both energy and k; keep one (energy is k squared)")
         if "energy" not in given and "k" not in given:
@@ -92,7 +149,7 @@ class Scan(Section):
                 raise SweepError("[scan] k is too large or too small to be squared; give an ordinary range")
         else:
             start, stop = interval(given["energy"], "[scan] energy")
-        found = {key: number(value, f"[scan] {key}") for key, value in given.items() if key not in ("energy", "k")}
+        found = {key: number(value, f"[scan] {key}") for key, value in given.items() if key in ("tolerance", "step")}
         if "tolerance" in found and not 0 < found["tolerance"] < 1:
             raise SweepError(
                 f"[scan] tolerance: {found['tolerance']:g} is not between 0 and 1; give a part of a spacing, like 1e-6"
@@ -102,7 +159,14 @@ class Scan(Section):
                 f"[scan] step: {found['step']:g} is too small; give a positive step that puts at most "
                 f"{MAX_CURVE_SAMPLES} samples in the range, or leave it out"
             )
-        return {"energy": (start, stop), **found}
+        return {"energy": (start, stop), **method, **found}
+
+    @property
+    def paper(self) -> riemann.Method | None:
+        """The settings of the paper's method, if it is selected."""
+        if self.method is None:
+            return None
+        return riemann.Method(self.points_per_wavelength, self.matrix_size, -1j if self.beta is None else self.beta)
 
     @property
     def start(self) -> float:
@@ -119,6 +183,31 @@ class Scan(Section):
         return super().to_dict() | {"energy": {"from": self.start, "to": self.stop}}
 
 
+def _read_method(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields that the paper's method sets, with its own default tolerance; none for the default method."""
+    if choice(given.get("method", "default"), ("default", "paper"), "[scan] method") == "default":
+        for key in (key for key in _PAPER_KEYS if key in given):
+            raise SweepError(f'[scan] {key} belongs to the paper\'s method; add method = "paper", or remove the key')
+        return {}
+    found: dict[str, Any] = {
+        key: number(given[key], f"[scan] {key}") for key in ("points_per_wavelength", "beta") if key in given
+    }
+    if "matrix_size" in given:
+        found["matrix_size"] = integer(given["matrix_size"], "[scan] matrix_size", 3, MAX_MATRIX_SIZE)
+    if (
+        choice(given.get("green", "real" if "beta" in found else "hankel"), ("hankel", "real"), "[scan] green")
+        == "real"
+    ):
+        found.setdefault("beta", 0.0)
+    elif "beta" in found:
+        raise SweepError('[scan] beta belongs to the real Green function; remove it, or green = "hankel"')
+    try:
+        found["points_per_wavelength"] = riemann.Method(**found).points_per_wavelength
+    except ValueError as error:
+        raise SweepError(f"[scan] {error}") from None
+    return {"method": "paper", "tolerance": riemann.TOLERANCE, **found}
+
+
 class BilliardOutput(Section):
     """The section [output] of a billiard sweep: what is stored beside the levels.
 
@@ -128,11 +217,16 @@ class BilliardOutput(Section):
 
     singular_values: bool = True
     boundary_functions: bool = False
+    determinant: bool = False
 
     @classmethod
     def _read(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         given = entries(given, cls.model_fields, "[output]", HOMES)
         return {key: switch(value, f"[output] {key}") for key, value in given.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The canonical form; `determinant`, which only the paper's method has, appears only if it is asked for."""
+        return {key: value for key, value in super().to_dict().items() if value or key != "determinant"}
 
 
 class BilliardSweep(SweepBase):
@@ -156,28 +250,31 @@ class BilliardSweep(SweepBase):
         scan = Scan._of(given.get("scan", {}), "[scan]")
         output = BilliardOutput._of(given.get("output", {}), "[output]")
         _check_size(billiard, scan)
-        check_interior(billiards.SHAPES[billiard.shape], billiard._values, f"[billiard] {billiard.shape}")
+        if output.determinant and scan.paper is None:
+            raise SweepError('[output] determinant belongs to the paper\'s method; add method = "paper" under [scan]')
+        if output.boundary_functions and scan.paper is not None:
+            raise SweepError('[output] boundary_functions needs the default method; remove it, or method = "paper"')
+        if not billiard.tables:
+            check_interior(billiards.SHAPES[billiard.shape], billiard._values, f"[billiard] {billiard.shape}")
         return given | {"billiard": billiard, "scan": scan, "output": output}
 
     @property
     def _swept(self) -> dict[str, Any]:
-        swept = split(billiards.SHAPES[self.billiard.shape], self.billiard._values)[0]
-        return swept | {"symmetry": self.billiard.symmetry}
+        return self.billiard._parameters[0] | {"symmetry": self.billiard.symmetry}
 
     @property
     def fixed(self) -> dict[str, Any]:
         """The physics that is no axis: the shape, and lists such as its vertices."""
-        return {"shape": self.billiard.shape} | split(billiards.SHAPES[self.billiard.shape], self.billiard._values)[1]
+        return {"shape": self.billiard.shape} | self.billiard._parameters[1]
 
     def table(self, point: Mapping[str, Any]) -> billiards.Table:
         """The table at a grid point, such as ``{"a": 1.8}``."""
-        return build(billiards.SHAPES[self.billiard.shape], self.billiard._values, point)
+        return self.billiard._table(point)
 
 
 def _check_size(billiard: Billiard, scan: Scan) -> None:
     """Refuse a range that is beyond the limits on the largest tables of the grid."""
-    constructor = billiards.SHAPES[billiard.shape]
-    tables = corners(constructor, billiard._values, f"[billiard] {billiard.shape}")
+    tables = billiard._extremes()
     length = max(table.length for table in tables)
     highest = 2 * math.pi * MAX_WAVELENGTHS / length
     if not math.sqrt(scan.stop) <= highest:
@@ -187,8 +284,15 @@ def _check_size(billiard: Billiard, scan: Scan) -> None:
             f"end the range below k = {highest:.6g} or make the table smaller"
         )
     classes = billiard.symmetry if isinstance(billiard.symmetry, tuple) else (billiard.symmetry,)
+    if scan.paper is not None:
+        size = max(scan.paper.size(table, name, scan.stop) for table in tables for name in classes)
+        if size > MAX_MATRIX_SIZE:
+            raise SweepError(
+                f"[scan] needs a matrix of size {size}, above the limit of {MAX_MATRIX_SIZE}; "
+                "lower points_per_wavelength or the range, or use the default method"
+            )
     density = sum(1 / billiards.mean_spacing(table, name) for table in tables for name in classes) / len(tables)
-    points = count_points(as_axes(split(constructor, billiard._values)[0]), "[billiard]")
+    points = count_points(as_axes(billiard._parameters[0]), "[billiard]")
     levels = points * density * (scan.stop - scan.start)
     if levels > MAX_LEVELS:
         raise SweepError(

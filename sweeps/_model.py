@@ -13,8 +13,9 @@ from ._parameters import as_axes
 # The section of each key that is easily typed under the wrong heading.
 HOMES = {
     **dict.fromkeys(("shape", "symmetry"), "[billiard]"),
-    **dict.fromkeys(("energy", "k", "tolerance"), "[scan] of a billiard sweep"),
-    **dict.fromkeys(("singular_values", "boundary_functions"), "[output] of a billiard sweep"),
+    **dict.fromkeys(("energy", "k", "tolerance", "method"), "[scan] of a billiard sweep"),
+    **dict.fromkeys(("points_per_wavelength", "matrix_size", "green", "beta"), "[scan] of a billiard sweep"),
+    **dict.fromkeys(("singular_values", "boundary_functions", "determinant"), "[output] of a billiard sweep"),
     **dict.fromkeys(("name", "N", "kappa"), "[map]"),
     **dict.fromkeys(("husimi", "eigenvectors"), "[output] of a map sweep"),
     **dict.fromkeys(("states", "grid"), "husimi, as in husimi = { states = 20, grid = 200 }"),

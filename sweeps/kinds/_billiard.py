@@ -9,9 +9,11 @@ import numpy as np
 
 from qcore import billiards
 from qcore._cost import Cost
+from qcore.billiards import riemann
+from sweeps import _own_tables as own
 from sweeps._billiard_sweep import BilliardSweep
 from sweeps._errors import SweepError
-from sweeps.kinds._windows import RANKS, Finished, lattice, raw_key, scan, slot_of, slots
+from sweeps.kinds._windows import COLUMNS, FORMS, RANKS, Finished, lattice, raw_key, scan, slot_of, slots
 from sweeps.store._files import Files
 from sweeps.store._kind import Chunked, Contents, Listed, Outputs
 from sweeps.store._plan import Conflict, Index, Plan, point_index, point_key
@@ -25,6 +27,10 @@ PER_LEVEL = (
     Array("level_window", "index of the window that found the level", "float64", ("level",), (4096,)),
 )
 SINGULAR_VALUE = Array("singular_value", "smallest singular values", "float64", ("scan_energy", "rank"), (8192, RANKS))
+DETERMINANT = tuple(
+    Array(f"determinant_{form}", f"{words} of the determinant", "float64", ("scan_energy",), (8192,))
+    for form, words in FORMS.items()
+)
 PER_WINDOW = {
     "window_start": "lowest energy of the window",
     "window_stop": "energy at which the window ends",
@@ -43,7 +49,7 @@ _last_table: dict[tuple[str, str], billiards.Table] = {}
 
 
 class BilliardKind:
-    """Outputs of a window: ``levels`` and ``curves``."""
+    """Outputs of a window: ``levels``, ``curves`` and, with the paper's method, ``determinant``."""
 
     direct = False
 
@@ -51,6 +57,9 @@ class BilliardKind:
         if sweep.output.boundary_functions:
             raise SweepError("[output] boundary_functions: this qsweep cannot compute them; remove the key")
         old, start, stop, tolerance = plan.layout, sweep.scan.start, sweep.scan.stop, sweep.scan.tolerance
+        extras = _method(old, sweep) | _own_tables(plan, sweep)
+        if sweep.output.determinant or old.get("determinant"):
+            extras["determinant"] = True
         if old.get("tolerance", tolerance) != tolerance:
             raise Conflict("[scan] tolerance", old["tolerance"], tolerance)
         step = old.get("step")
@@ -59,7 +68,7 @@ class BilliardKind:
 
         windows = dict(old.get("windows", {}))
         spacing = np.inf
-        choose_step = step is None and sweep.output.singular_values
+        choose_step = step is None and (sweep.output.singular_values or sweep.output.determinant)
         for index in plan.asked_points():
             entry = windows.get(point_key(index), {"first": 0, "edges": [start]})
             edges = entry["edges"]
@@ -79,12 +88,14 @@ class BilliardKind:
             "step": step,
             "range": [min(lowest, start), max(highest, stop)],
             "windows": windows,
-            "asked": {"range": [start, stop], "curves": sweep.output.singular_values},
+            "asked": {"range": [start, stop], "curves": sweep.output.singular_values}
+            | ({"determinant": True} if sweep.output.determinant else {}),
+            **extras,
         }
 
     def shards(self, plan: Plan, records: Records) -> Iterator[tuple[str, Outputs]]:
         start, stop = plan.layout["asked"]["range"]
-        outputs = ("levels", "curves") if plan.layout["asked"]["curves"] else ("levels",)
+        outputs = ("levels", *(output for output in COLUMNS if plan.layout["asked"].get(output)))
         for index in plan.asked_points():
             windows = slots(plan, point_key(index))
             # The windows between old results and the asked range are wanted too: a spectrum has no holes.
@@ -100,27 +111,25 @@ class BilliardKind:
         if key.endswith(_STITCH):
             return f"{label}, joining the windows", STITCH_COST
         slot = slot_of(plan, key)
-        cost = billiards.window_cost(*_problem(plan, key), curves="curves" in outputs)
+        if (method := _paper(plan)) is None:
+            cost = billiards.window_cost(*_problem(plan, key), curves="curves" in outputs)
+        else:
+            samples = sum(len(lattice(plan.layout["step"], slot.start, slot.stop)) for o in outputs if o in COLUMNS)
+            cost = riemann.window_cost(*_problem(plan, key)[:4], samples, method)
         return f"{label}, E from {slot.start:.6g} to {slot.stop:.6g}", cost
 
     def compute(self, plan: Plan, shard: Shard, outputs: Outputs) -> Sequence[str]:
         if shard.key.endswith(_STITCH):
             return _stitch(plan, shard)
+        if (method := _paper(plan)) is not None:
+            return _compute_as_paper(plan, shard, outputs, method)
         slot, step = slot_of(plan, shard.key), plan.layout["step"]
         energies = np.array(lattice(step, slot.start, slot.stop)) * step if "curves" in outputs else np.empty(0)
         if "levels" not in outputs and not energies.size:
             return outputs
         window = billiards.solve_window(*_problem(plan, shard.key), scan_energy=energies if energies.size else None)
         if "levels" in outputs:
-            if len(window.energy):
-                shard.write_chunk(raw_key(shard.key, "levels"), np.array([window.energy, window.error], np.float64))
-            shard.facts.update(
-                reach_start=float(window.reach_start),
-                reach_stop=float(window.reach_stop),
-                complete=bool(window.complete),
-                accurate=bool(window.accurate),
-                operator=window.operator,
-            )
+            _write_levels(shard, window)
         if energies.size:
             shard.write_chunk(raw_key(shard.key, "curves"), np.asarray(window.singular_value, np.float64))
         return outputs
@@ -155,7 +164,7 @@ class BilliardKind:
                 Listed("scan_energy", "energy of the scan", ("scan_energy",), np.array(scan(plan)) * step),
                 Listed("rank", "rank of the singular value, 0 the smallest", ("rank",), np.arange(RANKS)),
             ]
-            arrays.append(SINGULAR_VALUE)
+            arrays += [SINGULAR_VALUE, *(DETERMINANT if plan.layout.get("determinant") else ())]
         return Contents(listed, [Chunked(array, partial(_read, files, points, array)) for array in arrays])
 
     def warnings(self, plan: Plan, records: Records) -> list[str]:
@@ -176,6 +185,76 @@ class BilliardKind:
         return warnings
 
 
+def _write_levels(shard: Shard, window: billiards.Window) -> None:
+    if len(window.energy):
+        shard.write_chunk(raw_key(shard.key, "levels"), np.array([window.energy, window.error], np.float64))
+    shard.facts.update(
+        reach_start=float(window.reach_start),
+        reach_stop=float(window.reach_stop),
+        complete=bool(window.complete),
+        accurate=bool(window.accurate),
+        operator=window.operator,
+    )
+
+
+def _compute_as_paper(plan: Plan, shard: Shard, outputs: Outputs, method: riemann.Method) -> Outputs:
+    """Each output by itself, so that curves added later cost no second search for levels."""
+    table, symmetry, start, stop, tolerance = _problem(plan, shard.key)
+    if "levels" in outputs:
+        _write_levels(shard, riemann.solve_window(table, symmetry, start, stop, tolerance, method=method))
+    step = plan.layout["step"]
+    energies = np.empty(0) if step is None else np.array(lattice(step, start, stop)) * step
+    if "curves" in outputs and energies.size:
+        shard.write_chunk(raw_key(shard.key, "curves"), riemann.singular_values(table, symmetry, energies, method))
+    if "determinant" in outputs and energies.size:
+        determinant = riemann.determinant(table, symmetry, energies, method)
+        shard.write_chunk(raw_key(shard.key, "determinant"), np.stack([determinant.log_modulus, determinant.phase], 1))
+    return outputs
+
+
+def _paper(plan: Plan) -> riemann.Method | None:
+    """The store's method, which every sweep on it shares."""
+    assert isinstance(plan.sweep, BilliardSweep)
+    return plan.sweep.scan.paper
+
+
+def _method(old: dict[str, Any], sweep: BilliardSweep) -> dict[str, Any]:
+    """The layout's entry for the paper's method, which must be that of the store."""
+    scan = sweep.scan
+    asked = {
+        "method": scan.method or "default",
+        "matrix_size": scan.matrix_size,
+        "points_per_wavelength": scan.points_per_wavelength,
+        "green": "hankel" if scan.beta is None else "real",
+        "beta": scan.beta,
+    }
+    for key, stored in old.get("method", {"method": "default"} if old else {}).items():
+        if stored != asked[key]:
+            raise Conflict(f"[scan] {key}", stored, asked[key])
+    return {"method": asked} if scan.method else {}
+
+
+def _own_tables(plan: Plan, sweep: BilliardSweep) -> dict[str, Any]:
+    """The layout's entry for a user's own tables. It keeps those of earlier sweeps, which may need repair."""
+    if not sweep.billiard.tables:
+        return {}
+    tables, asked = dict(plan.layout.get("tables", {})), sweep.billiard.to_dict()["tables"]
+    for point, data in zip(own.points(sweep.billiard._values), asked, strict=True):
+        stored = tables.setdefault(_table_name(point), data)
+        if stored == data:
+            continue
+        old, new = billiards.Table.from_dict(stored), billiards.Table.from_dict(data)
+        if not own.same(stored, data, old.length):
+            was, now = (f"area {t.area:.12g}, length {t.length:.12g}, mirrors {t.mirrors}" for t in (old, new))
+            where = f"[billiard] shape at {_table_name(point)}" if point else "[billiard] shape"
+            raise Conflict(where, f"a table of {was}", f"another of {now}")
+    return {"tables": tables}
+
+
+def _table_name(point: dict[str, Any]) -> str:
+    return ", ".join(f"{key} = {value!r}" for key, value in sorted(point.items()) if key != "symmetry")
+
+
 def _problem(plan: Plan, key: str) -> tuple[billiards.Table, str, float, float, float]:
     """Table, symmetry, start, stop and tolerance of a window."""
     sweep, index, slot = plan.sweep, point_index(key), slot_of(plan, key)
@@ -185,10 +264,14 @@ def _problem(plan: Plan, key: str) -> tuple[billiards.Table, str, float, float, 
 
 def _table(plan: Plan, sweep: BilliardSweep, index: Index) -> billiards.Table:
     """A point's table. It takes milliseconds to build, so the last is kept for its other classes and windows."""
-    key = (plan.store_id, repr(plan.point(index) | {"symmetry": None}))
+    point = plan.point(index)
+    data = plan.layout.get("tables", {}).get(_table_name(point))
+    if data is None and sweep.billiard.tables:  # not in the store yet, and the sweep may still be refused
+        return sweep.table(point)
+    key = (plan.store_id, _table_name(point))
     if (table := _last_table.get(key)) is None:
         _last_table.clear()
-        table = _last_table[key] = sweep.table(plan.point(index))
+        table = _last_table[key] = sweep.table(point) if data is None else billiards.Table.from_dict(data)
     return table
 
 
@@ -216,6 +299,10 @@ def _stitch(plan: Plan, shard: Shard) -> list[str]:
     for array in PER_LEVEL:
         shard.write(array, index, values[array.name])
     shard.write(SINGULAR_VALUE, index, finished.curves(shard.files))
+    if plan.layout.get("determinant"):
+        values = finished.determinant(shard.files)
+        for array in DETERMINANT:
+            shard.write(array, index, values[array.name])
     shard.facts.update(_summary(spectrum))
     return [finished.signature]
 
@@ -226,6 +313,8 @@ def _read(files: Files, points: dict[str, Finished], array: Array, index: Index,
     if (finished := points.get(point_key(index))) is not None:
         if array == SINGULAR_VALUE:
             values = finished.curves(files)
+        elif array in DETERMINANT:
+            values = finished.determinant(files)[array.name]
         else:
             values = finished.per_level(finished.spectrum(files))[array.name]
         present = rows < len(values)

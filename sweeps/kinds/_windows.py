@@ -9,11 +9,21 @@ from functools import cached_property
 import numpy as np
 
 from qcore import billiards
+from qcore.billiards import riemann
 from sweeps.store._files import Files
 from sweeps.store._plan import Plan
 from sweeps.store._records import Record, Records, read_chunk
 
 RANKS = 3
+# The outputs along `scan_energy`: singular values, and the logarithm of the modulus with the phase.
+COLUMNS = {"curves": RANKS, "determinant": 2}
+FORMS = {
+    "modulus": "modulus",
+    "real": "real part",
+    "imag": "imaginary part",
+    "log_modulus": "natural logarithm of the modulus",
+    "phase": "phase",
+}
 
 
 def lattice(step: float, start: float, stop: float) -> range:
@@ -98,19 +108,24 @@ class Finished:
             "level_window": position[spectrum.window],
         }
 
-    def curves(self, files: Files) -> np.ndarray:
-        """The singular values from the start of `scan_energy` to the end of the last window that has them."""
+    def curves(self, files: Files, output: str = "curves") -> np.ndarray:
+        """An output's rows from the start of `scan_energy` to the end of the last window that has it."""
         parts = [
-            (lattice(self.step, slot.start, slot.stop), raw_key(slot.key, "curves"), record)
+            (lattice(self.step, slot.start, slot.stop), raw_key(slot.key, output), record)
             for slot, record in self.windows
-            if self.step is not None and "curves" in record.outputs
+            if self.step is not None and output in record.outputs
         ]
-        values = np.full((parts[-1][0].stop - self.origin if parts else 0, RANKS), np.nan)
+        values = np.full((parts[-1][0].stop - self.origin if parts else 0, COLUMNS[output]), np.nan)
         for span, key, record in parts:
             if span:
-                curves = read_chunk(files, record, key, "float64").reshape(-1, RANKS)
+                curves = read_chunk(files, record, key, "float64").reshape(-1, COLUMNS[output])
                 values[span.start - self.origin : span.stop - self.origin] = curves
         return values
+
+    def determinant(self, files: Files) -> dict[str, np.ndarray]:
+        """The variables of the determinant."""
+        determinant = riemann.Determinant(*self.curves(files, "determinant").T)
+        return {f"determinant_{form}": getattr(determinant, form) for form in FORMS}
 
 
 def scan(plan: Plan) -> range:
