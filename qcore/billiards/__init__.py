@@ -5,10 +5,13 @@ Tables
     rectangle, sinai, limacon, cardioid, annular_sector, mushroom, polygon, polar
 Levels
     levels; and window by window: window_edges, window_cost, solve_window, stitch, Window, Spectrum
-The smooth staircase
-    weyl_terms, weyl_count, mean_spacing
+The staircase
+    weyl_terms, weyl_count, mean_spacing, delta_n, bouncing_ball, find_defects, Defects
+Exact spectra
+    rectangle_levels, circle_levels, annular_sector_levels
 """
 
+from ._exact import annular_sector_levels, circle_levels, rectangle_levels
 from ._levels import levels, solve_window
 from ._pieces import Arc, Circle, Curve, Line
 from ._plan import window_cost, window_edges
@@ -26,6 +29,7 @@ from ._shapes import (
     sinai,
     stadium,
 )
+from ._staircase import Defects, bouncing_ball, delta_n, find_defects
 from ._stitch import Spectrum, Window, stitch
 from ._table import Table, symmetry_class
 from ._weyl import mean_spacing, weyl_count, weyl_terms
@@ -35,14 +39,20 @@ __all__ = [
     "Arc",
     "Circle",
     "Curve",
+    "Defects",
     "Line",
     "Spectrum",
     "Table",
     "Window",
     "annular_sector",
+    "annular_sector_levels",
+    "bouncing_ball",
     "cardioid",
     "circle",
+    "circle_levels",
+    "delta_n",
     "ellipse",
+    "find_defects",
     "levels",
     "limacon",
     "mean_spacing",
@@ -50,6 +60,7 @@ __all__ = [
     "polar",
     "polygon",
     "rectangle",
+    "rectangle_levels",
     "sinai",
     "solve_window",
     "stadium",

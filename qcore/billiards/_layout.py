@@ -25,8 +25,9 @@ _WIDEST_BUMP = 0.12
 _GRADED_NODES = ((0.0, 0.5, 1.0, 1.5), (2.0, 1.7, 1.4, 2.6))
 #: Extra nodes for each digit and Airy length: on a bend, states reach that far beyond the frequency k.
 _TURNING = 0.1
-#: A gap of width d in a notch, left unresolved, moves a level by about this times k d spacings.
-_NOTCH = 0.3
+#: A gap of width d in a notch, left unresolved, moves a root by about this times k d spacings; and by far less
+#: if the state is odd across the notch, so that the charges on its walls cancel.
+_NOTCH, _ODD_NOTCH = 0.8, 0.01
 
 
 @dataclass(frozen=True)
@@ -111,14 +112,14 @@ class Layout:
 
 @dataclass(frozen=True)
 class _End:
-    """The grading of one end of a piece and the length of wall that it serves. A `notch` is a sharp cut."""
+    """The grading of one end of a piece and the length of wall that it serves. `notch` is 0 but in a sharp cut."""
 
     grading: Grading = Grading()
     reach: float = 0.0
-    notch: bool = False
+    notch: float = 0.0
 
 
-def _end(table: Table, i: int, at_start: bool, k: float, digits: float) -> _End:
+def _end(table: Table, signs: Real, i: int, at_start: bool, k: float, digits: float) -> _End:
     piece = table.pieces[i]
     for joint, clearance in zip(table._joints, clearances(table), strict=True):
         if i == (joint.after if at_start else joint.before):
@@ -132,22 +133,22 @@ def _end(table: Table, i: int, at_start: bool, k: float, digits: float) -> _End:
                 power = 1  # a curve that starts from rest grades itself, and more would drown a cusp in rounding
             if joint.angle < np.pi / 2:  # no wave enters the tip of a wedge that is narrower than a wavelength
                 reach = max(reach, min(1 / (k * max(joint.angle, 1e-3)), piece.length / 2))
-            return _End(
-                Grading(nodes, float(width), max(1, (power - 1) // 2 * 2 + 1)), reach, joint.angle > 1.5 * np.pi
-            )
+            odd = any(signs[1 << m] < 0 and row[joint.before][0] == joint.after for m, row in enumerate(table._images))
+            notch = joint.notch * (_ODD_NOTCH if odd else _NOTCH)
+            return _End(Grading(nodes, float(width), max(1, (power - 1) // 2 * 2 + 1)), reach, notch)
     return _End()
 
 
 def _demand(at: Features, ends: list[_End], length: float, k: float, digits: float) -> tuple[Real, Real]:
     """Nodes per unit length that each sample needs, and the size of the feature that they resolve."""
     within = [at.s < ends[0].reach / 2, length - at.s < ends[1].reach / 2]
-    graded, notch = within[0] | within[1], (within[0] & ends[0].notch) | (within[1] & ends[1].notch)
+    graded, notch = within[0] | within[1], np.maximum(within[0] * ends[0].notch, within[1] * ends[1].notch)
     curvature = np.where(graded, 0.0, at.curvature)
     near = np.where(notch, at.neck, np.where(graded, np.inf, np.minimum(at.neck, 1.5 * at.corner)))
     near = np.maximum(near, _CLOSEST * length)
     # The trapezoid rule errs by exp(-2 pi density distance), for the distance of the nearest singularity. Deep in a
     # notch that matters less.
-    exponent = np.log(10) * (digits + 1) + np.where(notch, np.log(np.minimum(_NOTCH * k * near, 1)), 0)
+    exponent = np.log(10) * (digits + 1) + np.log(np.minimum(np.where(notch, notch * k, np.inf) * near, 1))
     per_distance = np.maximum(exponent, 0) / (2 * np.pi)
     bends = per_distance * curvature + _TURNING * digits * np.cbrt(k * curvature**2)
     need = np.maximum(_PER_WAVELENGTH * k / (2 * np.pi) + bends, k / np.pi + per_distance / near)
@@ -162,10 +163,10 @@ def _speed_series(piece: Piece, period: int) -> np.ndarray:
     return series
 
 
-def layout(table: Table, i: int, k: float, digits: float) -> Layout:
-    """The layout of piece i that gives levels up to `k` to about `digits` digits of the mean spacing."""
+def layout(table: Table, signs: Real, i: int, k: float, digits: float) -> Layout:
+    """The layout of piece i that gives the levels of a class up to `k` to about `digits` digits of a spacing."""
     piece, at = table.pieces[i], features(table)[i]
-    ends = [_end(table, i, at_start, k, digits) for at_start in (True, False)]
+    ends = [_end(table, signs, i, at_start, k, digits) for at_start in (True, False)]
     period = 2 if ends[0].reach else 1
     need, size = _demand(at, ends, piece.length, k, digits)
     series = _speed_series(piece, period) * need.min()

@@ -14,12 +14,12 @@ from ._table import Table, reflect
 Index = NDArray[np.intp]
 
 
-def layouts(table: Table, k: float, digits: float) -> dict[int, Layout]:
+def layouts(table: Table, signs: Real, k: float, digits: float) -> dict[int, Layout]:
     """A layout for one piece of every set of mirror images."""
     firsts = np.arange(len(table.pieces))
     for row in table._images:
         firsts = np.minimum(firsts, firsts[[other for other, _ in row]])
-    return {int(i): layout(table, i, k, digits) for i in np.unique(firsts)}
+    return {int(i): layout(table, signs, i, k, digits) for i in np.unique(firsts)}
 
 
 def _resample(values: Real, count: int, periodic: bool) -> Real:
@@ -105,7 +105,27 @@ class Mesh:
             for g in np.flatnonzero(loops[:, own[0]] == loop):
                 out[g, block, block] = weights[self.image[0, block, None] - self.image[g, block]]
             out[0, own, own] += 2 / np.pi * (np.log(self.weight[own] * count / (4 * np.pi)) + np.euler_gamma)
+        if any(joint.notch for joint in self.table._joints):
+            for g, block_rule in enumerate(out):
+                self._mend_facing_walls(g, block_rule)
         return out
+
+    def _mend_facing_walls(self, g: int, rule: Real) -> None:
+        """Deep in a notch a node is nearer to the wall opposite than that wall's nodes are to each other.
+
+        If it lies at the complex node number x, the trapezoid rule overrates the integral of log |j - x| by
+        log |1 - exp(2 pi i x)|. That much is taken off at the nearest node.
+        """
+        z, normal = reflect(self.z, g), reflect(self.normal, g)
+        facing = (self.normal[:, None].conj() * normal).real < -0.5
+        distance = np.where(facing, np.abs(self.z[:, None] - z), np.inf)
+        j = distance.argmin(axis=1)
+        i = np.flatnonzero(distance.min(axis=1) < 5 * self.weight[j])
+        j = j[i]
+        x = (self.z[i] - z[j]) / (1j * normal[j] * self.weight[j])
+        half = -np.log(np.abs(np.expm1(2 * np.pi * (1j * x.real - np.abs(x.imag))))) / np.pi
+        np.add.at(rule, (i, j), half)
+        np.add.at(rule, (j, i), half)
 
     def unfold(self, values: Real, signs: Real) -> Real:
         """Values (n, m) of a class on all nodes of the wall."""

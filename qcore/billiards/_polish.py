@@ -21,31 +21,44 @@ _CLUSTER = 1e-3
 class Polished:
     """Wave numbers `k` (m,) with real `charges` (n, m) that are orthonormal on the reduced table.
 
-    `shift` is the distance from the root to k, and `residual` the size of psi on the wall relative to u / k.
+    `error` estimates that of k, and `residual` the size of psi on the wall relative to u / k.
     """
 
     k: Real
     charges: Real
-    shift: Real
+    error: Real
     residual: Real
 
 
 def _clusters(k: Real, spacing: float) -> list[np.ndarray]:
-    return np.split(np.arange(len(k)), np.flatnonzero(np.diff(k) > _CLUSTER * spacing) + 1) if len(k) else []
+    return np.split(np.arange(len(k)), np.flatnonzero(np.diff(k) > _CLUSTER * spacing) + 1)
 
 
-def polish(roots: Complex, vectors: Complex, coarse: Operator, fine: Operator, band: Band, spacing: float) -> Polished:
-    """Polish ascending `roots` with their null `vectors` of the `coarse` operator; `spacing` is the mean one in k."""
+def _quadrature_error(k: float, charges: Real, fine: Operator, finest: Operator) -> Real:
+    """The error in k that the mesh leaves in q T q, allowing for one that falls only as 1 / nodes, as in a cusp."""
+    finer = fine.mesh.transfer(charges, fine.signs, finest.mesh)
+    change = (charges * fine.potential(k, charges)).sum(axis=0) - (finer * finest.potential(k, finer)).sum(axis=0)
+    return np.abs(change) / (2 * k) / (1 - len(fine.mesh) / (len(finest.mesh) + 1))
+
+
+def polish(roots: Complex, vectors: Complex, operators: list[Operator], band: Band, spacing: float) -> Polished:
+    """Polish ascending `roots` with their null `vectors`; `spacing` is the mean one in k.
+
+    Of three ever finer `operators`, the first gave the roots, the second polishes and the third checks the second.
+    """
+    coarse, fine, finest = operators
+    if not len(roots):
+        return Polished(np.zeros(0), np.zeros((len(fine.mesh), 0)), np.zeros(0), np.zeros(0))
     clusters = _clusters(roots.real, spacing)
     real = np.empty(vectors.shape)
     for group in clusters:
         span = np.linalg.qr(vectors[:, group])[0]
         real[:, group] = np.linalg.svd(np.hstack([span.real, span.imag]), full_matrices=False)[0][:, : len(group)]
     charges = coarse.mesh.transfer(real * np.sqrt(coarse.mesh.weight)[:, None], coarse.signs, fine.mesh)
-    centres = np.concatenate([[], *(np.full(len(group), roots[group].real.mean()) for group in clusters)])
+    centres = np.concatenate([np.full(len(group), roots[group].real.mean()) for group in clusters])
     weights = np.array([band.weights(centres, order) for order in range(3)])
     potentials = np.zeros((3, *charges.shape))  # T q and its first two derivatives in k, each at its own root
-    for j, node in enumerate(band.nodes if len(roots) else ()):
+    for j, node in enumerate(band.nodes):
         potentials += weights[:, None, :, j] * fine.potential(node, charges)
     k, residual = np.empty((2, len(roots)))
     for group in clusters:
@@ -62,4 +75,5 @@ def polish(roots: Complex, vectors: Complex, coarse: Operator, fine: Operator, b
         # For a state, the integral of u^2 is about k^2 |psi|^2 length / area, and mix gives |psi|^2 = 1 / (2k).
         table = fine.mesh.table
         residual[group] = np.sqrt(fine.mesh.weight @ wall**2 * 2 * centre * table.area / table.length)
-    return Polished(k, charges, np.abs(k - roots), residual)
+    error = np.maximum(np.abs(k - roots), _quadrature_error(band.k(0), charges, fine, finest))
+    return Polished(k, charges, error, residual)

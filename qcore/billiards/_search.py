@@ -17,8 +17,8 @@ from ._stitch import Window, stitch
 from ._table import Table, characters
 from ._weyl import mean_spacing
 
-#: The polishing mesh has this many times the nodes of the search mesh, so that their errors differ.
-_FINER = 1.3
+#: Nodes of the meshes that search, polish and check, relative to what the layouts ask for.
+_MESHES = (1.0, 1.25, 1.55)
 #: Roots with |Im k| times the diameter above this are resonances of the outside, which lie beyond about 0.5.
 _OFF_AXIS = 0.05
 #: On the wall, psi of a false root is of the order of u / k. True ones stay below `_TRUE`, and between is doubt.
@@ -36,8 +36,9 @@ class _Attempt:
     roots: Roots
 
 
-def _search_band(coarse: Operator, fine: Operator, low: float, high: float, digits: float, effort: int) -> _Attempt:
+def _search_band(operators: list[Operator], low: float, high: float, digits: float, effort: int) -> _Attempt:
     """One pass over the wave numbers from `low` to `high`."""
+    coarse = operators[0]
     table = coarse.mesh.table
     step = 4 * np.pi * len(coarse.signs) / table.area
     spacing = step / (low + high)
@@ -49,10 +50,10 @@ def _search_band(coarse: Operator, fine: Operator, low: float, high: float, digi
     probes = int((1.5 + 0.5 * effort) * (2 * band.half / spacing + 8))
     roots = find_roots(coarse.matrix, len(coarse.mesh), band, probes, seed=effort)
     near = (np.abs(band.x(roots.k.real)) < 1) & (roots.k.imag * table._diameter > -_OFF_AXIS)
-    found = polish(roots.k[near], roots.vectors[:, near], coarse, fine, replace(band, count=band.count - 2), spacing)
+    found = polish(roots.k[near], roots.vectors[:, near], operators, replace(band, count=band.count - 2), spacing)
     reached = np.abs(found.k - (low + high) / 2) < (high - low) / 2 + margin
     true = reached & (found.residual < _FALSE)
-    k, shift = found.k[true], found.shift[true]
+    k, shift = found.k[true], found.error[true]
     # The two values of a level can agree by chance, so no error is put below the typical one.
     error = 2 * k * (np.maximum(shift, np.sqrt(np.mean(shift**2)) / 2 if len(k) else 0) + 2e-15 * k)
     # A root on the real axis that the single layer does not confirm may be a level that the mesh has spoilt.
@@ -103,13 +104,11 @@ def search(
     digits = float(np.clip(-np.log10(tolerance), 4, 13))
     best: Window | None = None
     for effort, splits in enumerate(_SPLITS):
-        plans, factor = layouts(table, high, digits), 1 + 0.15 * effort
-        coarse, fine = (Operator(Mesh.build(table, plans, f), signs) for f in (factor, factor * _FINER))
-        if effort and len(coarse.mesh) > max(_MOST_NODES, high * table.length / len(signs)):
+        plans, factor = layouts(table, signs, high, digits), 1 + 0.15 * effort
+        operators = [Operator(Mesh.build(table, plans, factor * share), signs) for share in _MESHES]
+        if effort and len(operators[0].mesh) > max(_MOST_NODES, high * table.length / len(signs)):
             break
-        parts = [
-            _search_band(coarse, fine, a, b, digits, effort) for a, b in pairwise(np.linspace(low, high, splits + 1))
-        ]
+        parts = [_search_band(operators, a, b, digits, effort) for a, b in pairwise(np.linspace(low, high, splits + 1))]
         window = join([part.window for part in parts])
         if best is None:
             first = parts[0]

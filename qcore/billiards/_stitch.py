@@ -11,6 +11,8 @@ from ._pieces import Real
 
 #: Two values of one level differ by less than this many times the sum of their error estimates.
 _AGREEMENT = 10.0
+#: However large its error, a level further than this share of E from an end of the range is not on it.
+_ON_EDGE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Spectrum:
 
 def _below(window: Window, edge: float) -> int:
     """How many levels lie below an end of the range. One that is on it, within its error, counts as on it."""
-    return int(np.count_nonzero(window.energy + 2 * window.error < edge))
+    return int(np.count_nonzero(window.energy + np.minimum(2 * window.error, _ON_EDGE * abs(edge)) < edge))
 
 
 def _widest_gap(levels: Real, lower: float, upper: float) -> float:

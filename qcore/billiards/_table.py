@@ -27,6 +27,11 @@ class Joint:
     z: complex
     angle: float
 
+    @property
+    def notch(self) -> bool:
+        """Whether this is the tip of a cut so sharp that its two walls face each other."""
+        return self.angle > 1.67 * np.pi
+
 
 @dataclass(frozen=True)
 class Wall:
