@@ -7,6 +7,8 @@ Levels
     levels; and window by window: window_edges, window_cost, solve_window, stitch, Window, Spectrum
 The staircase
     weyl_terms, weyl_count, mean_spacing, delta_n, bouncing_ball, find_defects, Defects
+The paper's own method and diagnostics
+    the subpackage `riemann`
 Exact spectra
     rectangle_levels, circle_levels, annular_sector_levels
 """

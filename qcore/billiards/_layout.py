@@ -166,13 +166,14 @@ def _speed_series(piece: Piece, period: int) -> np.ndarray:
 def layout(table: Table, signs: Real, i: int, k: float, digits: float) -> Layout:
     """The layout of piece i that gives the levels of a class up to `k` to about `digits` digits of a spacing."""
     piece, at = table.pieces[i], features(table)[i]
-    ends = [_end(table, signs, i, at_start, k, digits) for at_start in (True, False)]
+    # A piece that is its own mirror image needs an exactly symmetric layout.
+    shifts = [row[i][1] for row in table._images if row[i][0] == i]
+    ends = [_end(table, signs, i, at_start, k, digits) for at_start in (True, bool(shifts))]
     period = 2 if ends[0].reach else 1
     need, size = _demand(at, ends, piece.length, k, digits)
     series = _speed_series(piece, period) * need.min()
     series[0] = max(series[0].real, (digits / 2 + 1) * piece.wiggles, 4)
     need, size = need * at.speed, size / at.speed
-    shifts = [row[i][1] for row in table._images if row[i][0] == i]
     result = Layout(period, series, np.zeros((0, 3)), ends[0].grading, ends[1].grading)
     have = result.density(at.t)
     while len(result.bumps) < _MOST_BUMPS:  # add a bump where the shortfall is worst
@@ -180,7 +181,7 @@ def layout(table: Table, signs: Real, i: int, k: float, digits: float) -> Layout
         if need[worst] < 1.01 * have[worst]:
             break
         centres = [at.t[worst]]
-        for shift in shifts:  # a piece that is its own mirror image needs a symmetric layout
+        for shift in shifts:
             centres += [shift - centre for centre in centres]
         plateau = np.abs(at.t - at.t[worst])[need < need[worst] / 2].min(initial=1.0)
         width = min(max(1.2 * size[worst], plateau), _WIDEST_BUMP)

@@ -44,6 +44,11 @@ def ring(loop: Sequence[Piece], origin: complex = 0j) -> Complex:
     return np.concatenate([piece.z(polyline(piece)[:-1], 0, origin) for piece in loop])
 
 
+def signed_area(loop: Sequence[Piece]) -> float:
+    """The area inside a closed chain, negative if it runs clockwise."""
+    return sum(piece.swept_area(complex(loop[0].z(0.0))) for piece in loop)
+
+
 def check_outline(loops: Sequence[Sequence[Piece]], numbers: Sequence[int] = ()) -> None:
     """Raise ValueError unless the first loop is a simple closed curve and the others are separate holes in it.
 
@@ -78,6 +83,9 @@ def check_outline(loops: Sequence[Sequence[Piece]], numbers: Sequence[int] = ())
             one, other = owner[m[hit]], owner[n[hit]]
             what = f"{one} crosses or touches " + ("itself" if one == other else other)
             raise ValueError(f"{what}; the outline must be a simple closed curve")
+    for loop, name in zip(loops, names, strict=True):
+        if abs(signed_area(loop)) <= TOUCHING * sum(piece.length for piece in loop) ** 2:
+            raise ValueError(f"{name[0]} to {name[-1]} enclose no area")
     for i, hole in enumerate(rings[1:]):
         if not winding(rings[0], hole[0]):
             raise ValueError(f"hole {i} lies outside the outline")

@@ -14,6 +14,8 @@ from ._weyl import weyl_count, weyl_terms
 _EXPLAINED = 0.12
 #: Widths from the ends of a spectrum within which smoothing lacks levels.
 _GUARD = 3.5
+#: Widths that a fitted mean must span, so that its parabola cannot swallow a step.
+_FIT_SPAN = 10
 #: Ratio of successive smoothing widths; an answer must hold for three in a row.
 _WIDER = 1.25
 
@@ -104,8 +106,8 @@ def _excess(k: Real, width: float, table: Table | None, symmetry: str, grounded:
     return grid, _smoothed(np.concatenate([-k[::-1], k]), grid, width) - len(k) - mean
 
 
-def _steps(grid: Real, excess: Real, width: float, grounded: bool) -> tuple[Real, Real] | None:
-    """Places and signs of the unit steps that explain `excess`, if any do."""
+def _steps(grid: Real, excess: Real, width: float, grounded: bool, fitted: bool) -> tuple[Real, Real] | None:
+    """Places and signs of the unit steps that explain `excess`, if any do, with a parabola if the mean is `fitted`."""
     from scipy import optimize, special
 
     jumps = np.diff(np.round(excess)).astype(int)
@@ -116,7 +118,8 @@ def _steps(grid: Real, excess: Real, width: float, grounded: bool) -> tuple[Real
 
     def miss(at: Real) -> Real:
         steps = special.ndtr((grid[:, None] - at) / width) - grounded * special.ndtr((-grid[:, None] - at) / width)
-        return np.asarray(excess - steps @ signs)
+        rest = excess - steps @ signs
+        return np.asarray(rest - np.polynomial.Polynomial.fit(grid, rest, 2)(grid) if fitted else rest)
 
     if len(places) and np.abs(miss(places)).max() < 0.45:
         places = np.abs(optimize.least_squares(miss, places, x_scale=width, max_nfev=10).x)
@@ -140,9 +143,10 @@ def find_defects(energy: ArrayLike, table: Table | None = None, symmetry: str = 
     if len(k) >= 20 and k[-1] > k[0]:
         grounded = table is not None and bool(weyl_count(table, symmetry, k[0] ** 2) < 4)
         width, run = max(2 / len(k), 1e-3) * (k[-1] - k[0]), []
-        while (2 * _GUARD + 2 - _GUARD * grounded) * width < k[-1] - k[0]:
+        span = (2 - grounded) * _GUARD + (_FIT_SPAN if table is None else 2)
+        while span * width < k[-1] - k[0]:
             grid, excess = _excess(k, width, table, symmetry, grounded)
-            steps = _steps(grid, excess, width, grounded)
+            steps = _steps(grid, excess, width, grounded, table is None)
             if steps is None or (run and not np.array_equal(steps[1], run[0].change)):
                 run = []
             if steps is not None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._outline import check_outline, ring, winding
+from ._outline import check_outline, ring, signed_area, winding
 from ._pieces import Arc, Complex, Oval, Piece, Real, Series
 
 _PIECES: dict[str, type[Piece]] = {"arc": Arc, "oval": Oval, "series": Series}
@@ -104,10 +104,7 @@ class Table:
             raise ValueError(f"mirrors must be 0, 1 (y -> -y) or 2 (also x -> -x), not {mirrors!r}")
         check_outline(loops)
         for n, loop in enumerate(loops):
-            area = sum(piece.swept_area(complex(loop[0].z(0.0))) for piece in loop)
-            if abs(area) <= 1e-12 * sum(piece.length for piece in loop) ** 2:
-                raise ValueError(f"edges 0 to {len(loop) - 1} enclose no area")
-            if (area > 0) != (n == 0):
+            if (signed_area(loop) > 0) != (n == 0):
                 loops[n] = tuple(piece.reversed() for piece in loop[::-1])
         object.__setattr__(self, "loops", tuple(loops))
         object.__setattr__(self, "mirrors", int(mirrors))

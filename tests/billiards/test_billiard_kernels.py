@@ -23,7 +23,7 @@ def test_bessel_rows_match_scipy(order):
 
 @pytest.mark.parametrize(("table", "symmetry"), [(stadium(1.0), "odd-even"), (mushroom(1, 0.7, 0.8), "odd")])
 def test_the_fill_matches_the_kernel_written_out(table, symmetry):
-    k, mesh = 9.3, Mesh.build(table, layouts(table, 10, 4))
+    k, mesh = 9.3, Mesh.build(table, layouts(table, characters(table, symmetry), 10, 4))
     operator, plain = Operator(mesh, characters(table, symmetry)), 0
     for g, sign in enumerate(operator.signs):
         chord = mesh.z[:, None] - reflect(mesh.z, g) + np.eye(len(mesh))
