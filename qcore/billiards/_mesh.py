@@ -106,8 +106,8 @@ class Mesh:
                 out[g, block, block] = weights[self.image[0, block, None] - self.image[g, block]]
             out[0, own, own] += 2 / np.pi * (np.log(self.weight[own] * count / (4 * np.pi)) + np.euler_gamma)
         if any(joint.notch for joint in self.table._joints):
-            for g, block_rule in enumerate(out):
-                self._mend_facing_walls(g, block_rule)
+            for element, rule in enumerate(out):
+                self._mend_facing_walls(element, rule)
         return out
 
     def _mend_facing_walls(self, g: int, rule: Real) -> None:

@@ -142,7 +142,8 @@ def find_defects(energy: ArrayLike, table: Table | None = None, symmetry: str = 
     k = np.sqrt(_ascending(energy))
     if len(k) >= 20 and k[-1] > k[0]:
         grounded = table is not None and bool(weyl_count(table, symmetry, k[0] ** 2) < 4)
-        width, run = max(2 / len(k), 1e-3) * (k[-1] - k[0]), []
+        width = max(2 / len(k), 1e-3) * (k[-1] - k[0])
+        run: list[Defects] = []
         span = (2 - grounded) * _GUARD + (_FIT_SPAN if table is None else 2)
         while span * width < k[-1] - k[0]:
             grid, excess = _excess(k, width, table, symmetry, grounded)

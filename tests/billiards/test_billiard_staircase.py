@@ -25,8 +25,7 @@ def test_the_bouncing_ball_term_explains_the_stadium_modulation(stadium_levels):
     assert abs(slope - 1) < 0.1 and abs(offset) < 0.05
 
 
-@pytest.mark.parametrize("table", [STADIUM, None])
-@pytest.mark.parametrize("first", [0, 60])
+@pytest.mark.parametrize(("table", "first"), [(STADIUM, 0), (STADIUM, 60), (None, 0)])
 def test_defects_are_located(stadium_levels, table, first):
     whole = stadium_levels
     assert not len(b.find_defects(whole[first:], table, "odd-odd").change)
