@@ -15,7 +15,7 @@ import numpy as np
 import scipy.linalg
 from threadpoolctl import threadpool_limits
 
-from qcore.maps import TorusMap, cat, eigensystem, husimi, husimi_axis, propagator, standard
+from qcore.maps import TorusMap, cat, eigensystem, husimi, husimi_axis, propagator, standard, two_shear
 
 # Our side is short enough for other processes to disturb it, so it is the best of this many runs.
 REPEATS = 3
@@ -95,6 +95,7 @@ ROWS: dict[str, Callable[[], None]] = {
     "standard": lambda: spectrum_row("standard map, N = 1600, eigenphases", standard(10.0), 1600, False, 30),
     "cat": lambda: spectrum_row("cat map, N = 2001, eigenphases", cat(0.3), 2001, False, 10),
     "vectors": lambda: spectrum_row("cat map, N = 2001, with vectors", cat(0.3), 2001, True, 10),
+    "two_shear": lambda: spectrum_row("two shears, N = 2001, eigenphases", two_shear(0.012), 2001, False, 8),
     "husimi": husimi_row,
     "large": large_row,
 }

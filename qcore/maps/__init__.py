@@ -1,7 +1,7 @@
 """Quantum maps on the torus.
 
 Maps
-    `standard`, `cat`    constructors, listed by name in `MAPS`
+    `standard`, `cat`, `two_shear`    constructors, listed by name in `MAPS`
     `TorusMap`, `Kick`   a map as data: linear part, kick and symmetry
 Spectra
     `eigensystem`        eigenphases, symmetry sectors and eigenvectors, as an `Eigensystem`
@@ -12,7 +12,7 @@ Phase space
     `coherent_state`     the state localised at a point (q, p)
 """
 
-from qcore.maps._catalogue import MAPS, cat, standard
+from qcore.maps._catalogue import MAPS, cat, standard, two_shear
 from qcore.maps._eigensystem import Eigensystem, eigensystem, eigensystem_cost
 from qcore.maps._husimi import coherent_state, husimi, husimi_axis
 from qcore.maps._propagator import propagator
@@ -31,4 +31,5 @@ __all__ = [
     "husimi_axis",
     "propagator",
     "standard",
+    "two_shear",
 ]

@@ -35,4 +35,22 @@ def cat(kappa: float, matrix: Sequence[Sequence[int]] = ((2, 1), (3, 2))) -> Tor
     return TorusMap(linear, Kick(sin=(0.0, strength)), centre=(0.25, 0.25))
 
 
-MAPS: dict[str, Callable[..., TorusMap]] = {"standard": standard, "cat": cat}
+def two_shear(
+    kappa: float, kappa_p: float | None = None, matrix: Sequence[Sequence[int]] = ((12, 7), (41, 24))
+) -> TorusMap:
+    """Return the cat map after two shears: p -> p + kappa_p F(q), then q -> q - kappa F(p), then `matrix`.
+
+    F(x) = (sin(2 pi x) - sin(4 pi x)) / (2 pi), and `kappa_p` is `kappa` unless it is given. The map has parity for
+    every N but no time reversal, so each sector follows the CUE.
+
+    >>> two_shear(0.012) == two_shear(0.012, kappa_p=0.012)
+    True
+    """
+    drift = finite_number("kappa", kappa) / (2 * math.pi) ** 2
+    kick = drift if kappa_p is None else finite_number("kappa_p", kappa_p) / (2 * math.pi) ** 2
+    linear = unimodular(matrix)
+    require_checkerboard(linear)
+    return TorusMap(linear, Kick(cos=(0.0, -kick, kick / 2)), (0.0, 0.0), Kick(cos=(0.0, drift, -drift / 2)))
+
+
+MAPS: dict[str, Callable[..., TorusMap]] = {"standard": standard, "cat": cat, "two_shear": two_shear}

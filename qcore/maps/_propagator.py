@@ -17,6 +17,7 @@ def propagator(torus_map: TorusMap, N: int) -> NDArray[np.complex128]:
         U[j', j] = exp(2 pi i N V(j / N)) sum_m exp(i pi (a x^2 - 2 x j' + d j'^2) / (b N)) / sqrt(|b| N).
 
     For b = 0 the sum and its factor become exp(i pi a c j^2 / N) at j' = a j mod N, and zero elsewhere.
+    A drift T acts between the kick and the sum, as the factor exp(-2 pi i N T(p)) in the momentum basis.
 
     Examples
     --------
@@ -38,7 +39,16 @@ def propagator(torus_map: TorusMap, N: int) -> NDArray[np.complex128]:
             square = np.array([a * x**2 % (2 * b * N) for x in range(m * N, (m + 1) * N)])
             linear += half_turns(square - 2 * (j + m * N) * image + d * image**2, b * N)
         linear /= np.sqrt(abs(b) * N)
+    if any(torus_map.drift.cos + torus_map.drift.sin):
+        theta = torus_map.bloch(N)[0]
+        linear = drifted(linear, -2 * np.pi * N * torus_map.drift.potential((j + theta) / N), theta)
     return linear * np.exp(2j * np.pi * N * torus_map.kick.potential(j / N))
+
+
+def drifted(rows: NDArray[np.complex128], phase: NDArray[np.float64], theta: float) -> NDArray[np.complex128]:
+    """Return rows @ D, where D multiplies the state of momentum (k + theta) / N by exp(i phase[k])."""
+    twist = np.exp(2j * np.pi * theta * np.arange(len(phase)) / len(phase))
+    return np.fft.fft(np.fft.ifft(rows * twist) * np.exp(1j * phase)) / twist
 
 
 def half_turns(numerator: NDArray[np.int64], denominator: int) -> NDArray[np.complex128]:

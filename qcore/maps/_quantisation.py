@@ -47,10 +47,33 @@ def quantise(torus_map: TorusMap, N: int) -> Quantisation:
     if inversion is not None:
         kick = (kick + kick[inversion.image]) / 2  # else the rounding of a strong kick breaks the symmetry
     build = _shear if torus_map.matrix[0][1] == 0 else _spreading
-    rows, gauge = build(torus_map, kick)
+    if any(torus_map.drift.cos + torus_map.drift.sin):
+        rows, gauge = _with_drift(torus_map, build(torus_map, np.zeros(N))[0], kick), None
+    else:
+        rows, gauge = build(torus_map, kick)
     if inversion is not None and not _commutes(rows, inversion):
         inversion = None
     return Quantisation(N, rows, inversion, gauge)
+
+
+def _with_drift(torus_map: TorusMap, linear: Rows, kick: NDArray[np.float64]) -> Rows:
+    """Rows of the product of the linear map, the drift and the kick: two Fourier transforms each."""
+    N, k = len(kick), np.arange(len(kick))
+    theta = torus_map.bloch(N)[0]
+    phase = -2 * np.pi * N * torus_map.drift.potential((k + theta) / N)
+    if torus_map.centre is not None and (shift := 2 * (torus_map.centre[1] * N - theta)).is_integer():
+        phase = (phase + phase[(round(shift) - k) % N]) / 2  # as for the kick
+    twist = np.exp(2j * np.pi * theta * k / N)
+    drift, before = np.exp(1j * phase), np.exp(1j * kick) / twist
+
+    def rows(indices: Indices) -> Complex:
+        block = np.fft.ifft(linear(indices) * twist if theta else linear(indices))
+        block *= drift
+        block = np.fft.fft(block)
+        block *= before
+        return block
+
+    return rows
 
 
 def _spreading(torus_map: TorusMap, kick: NDArray[np.float64]) -> tuple[Rows, Complex | None]:

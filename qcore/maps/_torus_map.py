@@ -40,10 +40,15 @@ class Kick:
                 total += term * wave(n * angle)
         return total
 
+    @property
+    def _harmonics(self) -> list[int]:
+        """The n > 0 that occur in the series."""
+        return sorted({n for terms in (self.cos, self.sin) for n, term in enumerate(terms) if n and term})
+
 
 @dataclass(frozen=True)
 class TorusMap:
-    """A kick followed by a linear map: (q', p') = matrix (q, p + V'(q)) mod 1.
+    """A kick p -> p + V'(q), then a drift q -> q + T'(p), then the linear map `matrix`, all mod 1.
 
     Attributes
     ----------
@@ -53,6 +58,8 @@ class TorusMap:
         The potential V.
     centre : (q0, p0) or None
         A symmetry: the map commutes with (q, p) -> (2 q0 - q, 2 p0 - p). Each of q0 and p0 is 0 or 1/4.
+    drift : Kick
+        The function T, as a Fourier series in p.
 
     Examples
     --------
@@ -63,6 +70,7 @@ class TorusMap:
     matrix: Matrix
     kick: Kick = Kick()
     centre: tuple[float, float] | None = None
+    drift: Kick = Kick()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "matrix", unimodular(self.matrix))
@@ -70,7 +78,7 @@ class TorusMap:
             require_checkerboard(self.matrix)
         if self.centre is not None:
             object.__setattr__(self, "centre", finite_pair("centre", self.centre))
-            _require_symmetry(self.matrix, self.kick, self.centre)
+            _require_symmetry(self, self.centre)
 
     def bloch(self, N: int) -> tuple[float, float]:
         """Return the Bloch phases (theta_1, theta_2) of the map's states in dimension `N`.
@@ -111,13 +119,17 @@ def require_checkerboard(matrix: Matrix) -> None:
         )
 
 
-def _require_symmetry(matrix: Matrix, kick: Kick, centre: tuple[float, float]) -> None:
+def _require_symmetry(torus_map: TorusMap, centre: tuple[float, float]) -> None:
     if not set(centre) <= {0.0, 0.25}:
         raise ValueError(f"each entry of centre must be 0 or 0.25, not {centre}")
     shift = 2 * np.array(centre)
+    even = _is_even(torus_map.kick, centre[0]) and _is_even(torus_map.drift, centre[1])
+    if np.any((torus_map.matrix @ shift - shift) % 1) or not even:
+        raise ValueError(f"the map is not symmetric about centre {centre}; correct it, or give centre=None")
+
+
+def _is_even(kick: Kick, centre: float) -> bool:
     # A trigonometric polynomial of degree n is fixed by 2 n + 1 samples.
     q = np.linspace(0, 1, 2 * max(len(kick.cos), len(kick.sin)) + 1, endpoint=False)
-    asymmetry = np.abs(kick.potential(q) - kick.potential(shift[0] - q)).max()
-    size = np.abs(kick.cos + kick.sin).sum()
-    if np.any((matrix @ shift - shift) % 1) or asymmetry > SYMMETRY_TOLERANCE * size:
-        raise ValueError(f"the map is not symmetric about centre {centre}; correct it, or give centre=None")
+    asymmetry = np.abs(kick.potential(q) - kick.potential(2 * centre - q)).max()
+    return bool(asymmetry <= SYMMETRY_TOLERANCE * np.abs(kick.cos + kick.sin).sum())
