@@ -13,16 +13,17 @@ _PER_WAVELENGTH = 4.0
 #: Cosine modes with which the node density follows the speed of a parametrisation.
 _MODES = 6
 #: A grading reaches at most this many radians of phase from its joint.
-_GRADED_PHASE = 8.0
+_GRADED_PHASE = 5.0
 #: No node is nearer to a joint than this share of the table, where rounding would blur its position.
 _CLOSEST = 1e-12
 #: Bumps of density on one piece; what they leave unmet falls to the error check.
 _MOST_BUMPS = 400
-#: The widest bump, in t. Wider ones would waste nodes on the rest of the piece.
-_WIDEST_BUMP = 0.12
+#: A bump is this many times as wide as the feature that it serves, since a narrow one is a feature itself; but at
+#: most `_WIDEST_BUMP` in t.
+_BUMP_WIDTH, _WIDEST_BUMP = 2.0, 0.35
 #: Graded nodes on each side of a joint for each digit, against its inner angle over pi; fitted to the stadium, the
 #: annular sector and the mushroom.
-_GRADED_NODES = ((0.0, 0.5, 1.0, 1.5), (2.0, 1.7, 1.4, 2.6))
+_GRADED_NODES = ((0.0, 0.5, 1.0, 1.5), (2.0, 1.7, 1.4, 3.0))
 #: Extra nodes for each digit and Airy length: on a bend, states reach that far beyond the frequency k.
 _TURNING = 0.1
 #: A gap of width d in a notch, left unresolved, moves a root by about this times k d spacings; and by far less
@@ -184,7 +185,7 @@ def layout(table: Table, signs: Real, i: int, k: float, digits: float) -> Layout
         for shift in shifts:
             centres += [shift - centre for centre in centres]
         plateau = np.abs(at.t - at.t[worst])[need < need[worst] / 2].min(initial=1.0)
-        width = min(max(1.2 * size[worst], plateau), _WIDEST_BUMP)
+        width = min(max(_BUMP_WIDTH * size[worst], plateau), _WIDEST_BUMP)
         bumps = Layout(period, np.zeros(1), np.array([[c, width, 1.0] for c in centres]), Grading(), Grading())
         shape = bumps.density(at.t)
         height = (1.03 * need[worst] - have[worst]) / shape[worst]
