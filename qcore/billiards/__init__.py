@@ -7,6 +7,8 @@ Levels
     levels; and window by window: window_edges, window_cost, solve_window, stitch, Window, Spectrum
 The staircase
     weyl_terms, weyl_count, mean_spacing, delta_n, bouncing_ball, find_defects, Defects
+Classical dynamics
+    poincare_map, trajectory, lyapunov_exponent, and their results Bounce, Trajectory, Lyapunov
 The paper's own method and diagnostics
     the subpackage `riemann`
 Exact spectra
@@ -15,6 +17,7 @@ Exact spectra
 
 from ._exact import annular_sector_levels, circle_levels, rectangle_levels
 from ._levels import levels, solve_window
+from ._orbits import Bounce, Lyapunov, Trajectory, lyapunov_exponent, poincare_map, trajectory
 from ._pieces import Arc, Circle, Curve, Line
 from ._plan import window_cost, window_edges
 from ._shapes import (
@@ -39,12 +42,15 @@ from ._weyl import mean_spacing, weyl_count, weyl_terms
 __all__ = [
     "SHAPES",
     "Arc",
+    "Bounce",
     "Circle",
     "Curve",
     "Defects",
     "Line",
+    "Lyapunov",
     "Spectrum",
     "Table",
+    "Trajectory",
     "Window",
     "annular_sector",
     "annular_sector_levels",
@@ -57,8 +63,10 @@ __all__ = [
     "find_defects",
     "levels",
     "limacon",
+    "lyapunov_exponent",
     "mean_spacing",
     "mushroom",
+    "poincare_map",
     "polar",
     "polygon",
     "rectangle",
@@ -68,6 +76,7 @@ __all__ = [
     "stadium",
     "stitch",
     "symmetry_class",
+    "trajectory",
     "weyl_count",
     "weyl_terms",
     "window_cost",
