@@ -97,6 +97,25 @@ def test_the_single_layer_rejects_the_false_minimum_of_the_annular_sector():
     assert np.abs(false.psi(0.3 * arc)).max() > np.abs(false.psi(0.5 * arc)).max()
 
 
+@pytest.mark.parametrize("size", [120, 200])
+def test_a_false_zero_on_top_of_a_level_does_not_double_it(size):
+    table = billiards.annular_sector(0.4, 0.6, 49 * np.pi / 50)
+    found = riemann.minima(table, "odd", 570, 600, riemann.Method(matrix_size=size))
+    exact = billiards.annular_sector_levels(0.4, 0.6, 49 * np.pi / 50, 600, "odd")[-1]
+    assert sorted(found.genuine) == [False, True]
+    assert abs(found.energy[found.genuine] - exact) <= found.error[found.genuine]
+
+
+@pytest.mark.parametrize(("start", "stop"), [(90, 135), (105, 114), (114, 120)])
+def test_the_resonance_of_a_hole_beside_a_level_is_no_level(start, stop):
+    table = billiards.sinai(0.5)
+    found = riemann.minima(table, "odd-odd", start, stop)
+    exact = billiards.levels(table, "odd-odd", start, stop, 1e-5).energy
+    assert found.complete
+    assert found.genuine.sum() == len(exact)
+    assert np.all(np.abs(found.energy[found.genuine] - exact) <= found.error[found.genuine])
+
+
 @pytest.mark.parametrize(
     "settings", [{"matrix_size": 2}, {"points_per_wavelength": 0}, {"matrix_size": 50, "points_per_wavelength": 5}]
 )

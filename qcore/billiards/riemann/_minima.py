@@ -34,6 +34,10 @@ _UNDECIDED = (0.2, 0.8)
 _NEGLIGIBLE = 0.02
 #: Doubling N changes the single layer of a level by a third or more, and that of a false minimum by less than this.
 _STEADY = 0.05
+#: A false zero farther than this many spacings from a level fails the single-layer test by itself.
+_SHADOW = 0.5
+#: A false zero beside a level shares 0.99 of its null vector; boundary functions of near levels are almost orthogonal.
+_PARALLEL = 0.9
 
 
 @dataclass(frozen=True)
@@ -41,9 +45,10 @@ class Minima:
     """Ascending minima `energy` (n,), true and false; a multiple one is repeated.
 
     `single_layer` (n,) is as in `NullVector`, and `genuine` (n,) says which pass that test; a value that stays put
-    when the matrix size is doubled fails it, even if small. `error` (n,) estimates the distance to the exact level
-    from that larger matrix; it is NaN for a false minimum. `complete` says that a count of the determinant's zeros
-    agrees, and that the matrix is fine enough to tell true from false.
+    when the matrix size is doubled fails it, even if small, and so does a minimum that only repeats the null vector of
+    a level beside it. `error` (n,) estimates the distance to the exact level from that larger matrix; it is NaN for a
+    false minimum. `complete` says that a count of the determinant's zeros agrees, and that the matrix is fine enough
+    to tell true from false.
     """
 
     energy: Real
@@ -91,20 +96,41 @@ def search(table: Table, symmetry: str, start: float, stop: float, method: Metho
     trusted = method.beta.imag < _ABSORBING and size >= _COARSEST * wavelengths(table, symmetry, stop)
     for steps in STEPS_PER_SPACING:
         grid = np.linspace(lower, upper, int(np.ceil(steps * (upper - lower) / spacing)) + 1)
-        energy, zeros, test = _unfolded(A, scan_minima(A, grid), spacing)
+        energy, zeros, test, vectors = _unfolded(A, scan_minima(A, grid), spacing)
         counted = trusted and _count_agrees(A, grid, zeros, spacing)
         if counted or not trusted:
             break
     inside = (start <= energy) & (energy < stop)
-    energy, zeros, test = energy[inside], zeros[inside], test[inside]
     finer = RiemannSum(table, symmetry, 2 * size, method.beta)
     lasting = np.array([_lasts(finer, *row, spacing) for row in zip(energy, zeros, test, strict=True)], bool)
-    genuine, error = (test < SINGLE_LAYER_LIMIT) & ~lasting, np.full(len(energy), np.nan)
-    error[genuine] = _errors(finer, energy[genuine], zeros[genuine])
+    passed = (test < SINGLE_LAYER_LIMIT) & ~lasting
+    shadow = _shadows(A, energy, vectors, test, passed, spacing)
+    genuine = passed & ~shadow
+    error = np.full(len(energy), np.nan)
+    error[genuine & inside] = _errors(finer, energy[genuine & inside], zeros[genuine & inside], energy[passed])
     decided = np.where(lasting, test > _UNDECIDED[0], (test < _UNDECIDED[0]) | (test > _UNDECIDED[1]))
-    decided |= ~genuine & (energy < lowest_k(table) ** 2)
-    placed = np.all(error[genuine] < 2 * _NEAR * spacing)
-    return Minima(energy, error, test, genuine, bool(counted and decided.all() and placed))
+    decided |= shadow | (~genuine & (energy < lowest_k(table) ** 2))
+    placed = np.all(error[genuine & inside] < 2 * _NEAR * spacing)
+    complete = bool(counted and decided[inside].all() and placed)
+    return Minima(energy[inside], error[inside], test[inside], genuine[inside], complete)
+
+
+def _shadows(
+    A: RiemannSum, energy: Real, vectors: Complex, test: Real, passed: NDArray[np.bool_], spacing: float
+) -> NDArray[np.bool_]:
+    """Which minima only repeat the null vectors of better ones that `passed` the single-layer test.
+
+    A false zero next to a level has nearly that level's vector, and with it a small single layer. So the best minima
+    are taken first, and what a further one adds to their span must pass the test too.
+    """
+    kept, shadow = np.zeros(len(energy), bool), np.zeros(len(energy), bool)
+    for i in np.argsort(test):
+        basis = np.linalg.qr(vectors[kept & (np.abs(energy - energy[i]) < _SHADOW * spacing)].T)[0]
+        shared = basis @ (basis.conj().T @ vectors[i])
+        if np.linalg.norm(shared) > _PARALLEL * np.linalg.norm(vectors[i]):
+            shadow[i] = not A.single_layer(energy[i], vectors[i] - shared) < SINGLE_LAYER_LIMIT
+        kept[i] = passed[i] and not shadow[i]
+    return shadow
 
 
 def _lasts(finer: RiemannSum, energy: float, zero: complex, test: float, spacing: float) -> bool:
@@ -117,22 +143,23 @@ def _lasts(finer: RiemannSum, energy: float, zero: complex, test: float, spacing
     return bool(change < _STEADY and abs(zeros[same] - zero) < _STEADY * test * spacing)
 
 
-def _unfolded(A: RiemannSum, dips: Real, spacing: float) -> tuple[Real, Complex, Real]:
-    """Energy, zero and single layer of each minimum, and of those that only the higher singular values show."""
+def _unfolded(A: RiemannSum, dips: Real, spacing: float) -> tuple[Real, Complex, Real, Complex]:
+    """Energy, zero, single layer and null vector (a row) of each minimum, also of the higher singular values."""
     rows = []
     for i, dip in enumerate(dips):
         zeros, vectors = nearby(A, dip)
         own = np.abs(zeros.real[:, None] - dips).argmin(axis=1) == i
         own &= np.abs(zeros - dip) < _NEAR * spacing
         own[0] = abs(zeros[0] - dip) < _RIPPLE * spacing and np.abs(zeros[0].real - dips).argmin() == i
-        zeros, tests = zeros[own], A.single_layer(dip, vectors[:, own])
-        for rank, (zero, test) in enumerate(zip(zeros, tests, strict=True)):
+        zeros, vectors = zeros[own], vectors[:, own]
+        for rank, (zero, test, vector) in enumerate(zip(zeros, A.single_layer(dip, vectors), vectors.T, strict=True)):
             if rank and abs(zero.real - dip) > abs(zero.imag):  # too far for one linearisation to place it
                 again = nearby(A, zero.real)[0]
                 zero = again[np.abs(again - zero).argmin()]
-            rows.append((zero.real if rank else dip, zero, test))
-    energy, zeros, tests = np.array(sorted(rows, key=lambda row: row[0]), complex).reshape(-1, 3).T
-    return energy.real, zeros, tests.real
+                test = A.single_layer(zero.real, vector)
+            rows.append((zero.real if rank else dip, zero, test, *vector))
+    found = np.array(sorted(rows, key=lambda row: row[0]), complex).reshape(-1, 3 + len(A.s))
+    return found[:, 0].real, found[:, 1], found[:, 2].real, found[:, 3:]
 
 
 def _count_agrees(A: RiemannSum, grid: Real, found: Complex, spacing: float) -> bool:
@@ -147,12 +174,12 @@ def _count_agrees(A: RiemannSum, grid: Real, found: Complex, spacing: float) -> 
     return all(np.sum(a < _NEAR / 2) <= np.sum(b < _NEAR) for a, b in ((mine, theirs), (theirs, mine)))
 
 
-def _errors(finer: RiemannSum, energy: Real, zeros: Complex) -> Real:
+def _errors(finer: RiemannSum, energy: Real, zeros: Complex, neighbours: Real) -> Real:
     """How far each level is from its zero at twice the size, and from the real axis."""
     errors = []
     for E, zero in zip(energy, zeros, strict=True):
         better = np.abs(nearby(finer, E)[0] - E)
         # In a cluster the nearest zero may be another level's, so take the farthest of as many as it has members.
-        members = np.count_nonzero(np.abs(energy - E) <= _SAFETY * max(better[0], abs(zero.imag)))
+        members = np.count_nonzero(np.abs(neighbours - E) <= _SAFETY * max(better[0], abs(zero.imag)))
         errors.append(_SAFETY * better[:members].max() + abs(zero - E))
     return np.array(errors)
