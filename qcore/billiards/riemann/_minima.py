@@ -106,11 +106,11 @@ def search(table: Table, symmetry: str, start: float, stop: float, method: Metho
     passed = (test < SINGLE_LAYER_LIMIT) & ~lasting
     shadow = _shadows(A, energy, vectors, test, passed, spacing)
     genuine = passed & ~shadow
-    error = np.full(len(energy), np.nan)
-    error[genuine & inside] = _errors(finer, energy[genuine & inside], zeros[genuine & inside], energy[passed])
+    wanted, error = genuine & inside, np.full(len(energy), np.nan)
+    error[wanted] = _errors(finer, energy[wanted], zeros[wanted], energy[wanted | shadow])
     decided = np.where(lasting, test > _UNDECIDED[0], (test < _UNDECIDED[0]) | (test > _UNDECIDED[1]))
     decided |= shadow | (~genuine & (energy < lowest_k(table) ** 2))
-    placed = np.all(error[genuine & inside] < 2 * _NEAR * spacing)
+    placed = np.all(error[wanted] < 2 * _NEAR * spacing)
     complete = bool(counted and decided[inside].all() and placed)
     return Minima(energy[inside], error[inside], test[inside], genuine[inside], complete)
 
