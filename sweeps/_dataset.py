@@ -77,6 +77,8 @@ def open_dataset(path: str | os.PathLike[str]) -> "xr.Dataset":
     """
     import xarray as xr
 
+    import sweeps.chaos  # noqa: F401  (registers ds.chaos)
+
     plan, contents = Store.open(path).snapshot()
     order = {name: np.arange(size) for name, size in contents.sizes.items()}
     for item in contents.listed:

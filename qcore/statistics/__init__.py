@@ -1,5 +1,59 @@
-"""Statistics of spectra and states, on plain arrays."""
+"""Statistics of spectra and states, on plain arrays. On datasets, use the accessor ``ds.chaos``.
 
+Unfolding
+    unfold_phases, unfold_energies and pool give an Unfolded, which is made of Stretch
+Spectral statistics, of an Unfolded or of an array of unfolded levels
+    spacings, spacing_distribution, cumulative_spacing, gap_ratios, gap_ratio, number_variance, rigidity, form_factor;
+    brody_fit and berry_robnik_fit give a Fit
+Their laws
+    spacing_law, gap_ratio_law, MEAN_GAP_RATIO, number_variance_law, rigidity_law, form_factor_law, brody_law,
+    berry_robnik_law
+States
+    intensities, component_law, component_distance, inverse_participation_ratio, wehrl_entropy
+Doubts
+    StatisticsWarning
+"""
+
+from ._arguments import StatisticsWarning
+from ._components import component_distance, component_law, intensities
+from ._energies import unfold_energies
+from ._fits import Fit, berry_robnik_fit, berry_robnik_law, brody_fit, brody_law
+from ._laws import MEAN_GAP_RATIO, form_factor_law, gap_ratio_law, number_variance_law, rigidity_law, spacing_law
 from ._localisation import inverse_participation_ratio, wehrl_entropy
+from ._long_range import form_factor, number_variance, rigidity
+from ._phases import unfold_phases
+from ._spacings import cumulative_spacing, gap_ratio, gap_ratios, spacing_distribution, spacings
+from ._unfolded import Stretch, Unfolded, pool
 
-__all__ = ["inverse_participation_ratio", "wehrl_entropy"]
+__all__ = [
+    "MEAN_GAP_RATIO",
+    "Fit",
+    "StatisticsWarning",
+    "Stretch",
+    "Unfolded",
+    "berry_robnik_fit",
+    "berry_robnik_law",
+    "brody_fit",
+    "brody_law",
+    "component_distance",
+    "component_law",
+    "cumulative_spacing",
+    "form_factor",
+    "form_factor_law",
+    "gap_ratio",
+    "gap_ratio_law",
+    "gap_ratios",
+    "intensities",
+    "inverse_participation_ratio",
+    "number_variance",
+    "number_variance_law",
+    "pool",
+    "rigidity",
+    "rigidity_law",
+    "spacing_distribution",
+    "spacing_law",
+    "spacings",
+    "unfold_energies",
+    "unfold_phases",
+    "wehrl_entropy",
+]

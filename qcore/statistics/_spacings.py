@@ -1,0 +1,62 @@
+"""Statistics of neighbouring levels."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arguments import bin_edges, not_negative
+from ._unfolded import Levels, all_spacings, as_unfolded, checked
+
+
+def spacings(levels: Levels) -> np.ndarray:
+    """The spacings (m,) of all stretches of `levels`, one stretch after another.
+
+    >>> spacings([0, 1, 3, np.nan, 7, 7.5]).tolist()
+    [1.0, 2.0, 0.5]
+    """
+    return all_spacings(as_unfolded(levels))
+
+
+def spacing_distribution(levels: Levels, edges: ArrayLike) -> np.ndarray:
+    """P(s) in the bins between `edges` (m + 1,); shape (m,). Spacings outside the bins count in the norm.
+
+    >>> spacing_distribution(np.arange(100), [0, 0.75, 1.25]).tolist()
+    [0.0, 2.0]
+    """
+    bins, spacing = bin_edges(edges), all_spacings(checked(levels))
+    return np.histogram(spacing, bins)[0] / np.diff(bins) / (len(spacing) or np.nan)
+
+
+def cumulative_spacing(levels: Levels, s: ArrayLike) -> np.ndarray:
+    """I(s), the fraction of spacings up to and including `s`, in the shape of `s`.
+
+    >>> cumulative_spacing(np.arange(100), [0.5, 1]).tolist()
+    [0.0, 1.0]
+    """
+    s, spacing = not_negative("s", s), np.sort(all_spacings(checked(levels)))
+    return np.searchsorted(spacing, s, side="right") / (len(spacing) or np.nan)
+
+
+def gap_ratios(levels: Levels) -> np.ndarray:
+    """The smaller over the larger of each two successive spacings, (m,). Two spacings of 0 give no ratio.
+
+    >>> gap_ratios([0, 1, 3, 3.5]).tolist()
+    [0.5, 0.25]
+    """
+    ratios = [np.empty(0)]
+    for stretch in as_unfolded(levels).stretches:
+        s = stretch.spacing
+        if stretch.closed and len(s) > 1:
+            s = np.append(s, s[0])
+        small, large = np.minimum(s[:-1], s[1:]), np.maximum(s[:-1], s[1:])
+        ratios.append(small[large > 0] / large[large > 0])
+    return np.concatenate(ratios)
+
+
+def gap_ratio(levels: Levels) -> float:
+    """The mean of `gap_ratios`, to be compared with `MEAN_GAP_RATIO`; NaN if there is none.
+
+    >>> gap_ratio(np.arange(100))
+    1.0
+    """
+    ratios = gap_ratios(checked(levels))
+    return float(ratios.sum() / (len(ratios) or np.nan))

@@ -1,0 +1,29 @@
+"""The accessor, put together from its topics."""
+
+import xarray as xr
+
+from ._spectral import SpectralStatistics
+from ._staircase import Staircase
+from ._states import StateStatistics
+
+
+@xr.register_dataset_accessor("chaos")
+class Chaos(SpectralStatistics, Staircase, StateStatistics):
+    """``ds.chaos``, on a sweep's dataset or any selection of it.
+
+    Every spectral statistic takes two keywords.
+
+    sectors : "pooled", "separate" or "mixed"
+        Take it within each sector or class and pool these; keep them apart, along `sector` or `symmetry`; or ignore
+        the symmetry and take the levels as one spectrum.
+    degeneracies : "keep" or "merge"
+        Count an exact degeneracy as a spacing of 0, with a warning; or count a degenerate level once.
+
+    Examples
+    --------
+    >>> import tempfile, sweeps, workflows
+    >>> sweep = sweeps.from_dict({"map": {"name": "standard", "N": 400, "kappa": 10}})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     workflows.run(sweep, folder).chaos.gap_ratio().round(1).values.tolist()
+    [[0.5]]
+    """

@@ -1,0 +1,169 @@
+"""The accessor's statistics of a map's eigenvectors."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from qcore import statistics
+from qcore.statistics._arguments import bin_edges, choice, warn
+from qcore.statistics._components import LAWS
+from qcore.statistics._phases import PHASE_RESOLUTION
+
+from ._selection import Point, Selection, along, at_each_point, label
+from ._spectral import abscissa, named
+
+_VARIABLES = {"intensity": "N |c|^2", "amplitude": "sqrt(N) |c| / 2"}
+
+
+def _degenerate(outcome: str, point: Point, eigenphase: np.ndarray, sector: np.ndarray) -> np.ndarray:
+    """Which levels share their phase with another of their sector."""
+    found = np.zeros(len(eigenphase), bool)
+    for one in np.unique(sector[~np.isnan(eigenphase)]):
+        places = np.flatnonzero((sector == one) & ~np.isnan(eigenphase))
+        places = places[np.argsort(eigenphase[places])]
+        tied = np.diff(eigenphase[places], append=eigenphase[places[0]] + 2 * np.pi) < PHASE_RESOLUTION
+        found[places] = tied | np.roll(tied, 1)
+    if found.any():
+        warn(label(point), f"{found.sum()} states are degenerate, so their basis is arbitrary; they are {outcome}")
+    return found
+
+
+def _per_state(function: Callable[..., np.ndarray], array: xr.DataArray, *dims: str) -> xr.DataArray:
+    return xr.apply_ufunc(
+        function,
+        along(array, *dims),
+        input_core_dims=[dims],
+        dask="parallelized",
+        output_dtypes=[float],
+        keep_attrs=False,
+    )
+
+
+def _participation(states: np.ndarray) -> np.ndarray:
+    padding = np.isnan(states)
+    return statistics.inverse_participation_ratio(np.where(padding & ~padding.all(-1, keepdims=True), 0, states))
+
+
+class StateStatistics(Selection):
+    """Statistics of eigenvectors.
+
+    A degenerate state is an arbitrary member of its eigenspace. With ``degenerate="omit"`` it gives NaN and with "keep"
+    the stored one is used; both warn. Only degeneracies within the selection are seen.
+    """
+
+    def components(self, variable: str = "intensity", *, degenerate: str = "omit") -> xr.DataArray:
+        """The independent components of each state in its sector, over `level` and `component`, padded with NaN.
+
+        `variable` is "intensity", N |c|^2, or the semicircle law's "amplitude", sqrt(N) |c| / 2.
+        """
+        variable, vectors = choice("variable", variable, _VARIABLES), self._vectors()
+        eta = xr.apply_ufunc(
+            statistics.intensities,
+            vectors,
+            self._variable("sector"),
+            input_core_dims=[["j"], []],
+            output_core_dims=[["j"]],
+            dask="parallelized",
+            output_dtypes=[float],
+            keep_attrs=False,
+        )
+        eta = self._screened(eta.rename(j="component"), degenerate)
+        return named(eta if variable == "intensity" else eta**0.5 / 2, variable, _VARIABLES[variable])
+
+    def component_distribution(
+        self, edges: ArrayLike | None = None, variable: str = "intensity", *, degenerate: str = "omit"
+    ) -> xr.DataArray:
+        """The density of the selected states' `components` over `eta`, the centres of the bins between `edges`."""
+        bins = bin_edges(_default_eta(variable, 40) if edges is None else edges)
+        below = self._fraction(bins, "left", variable, degenerate)
+        centres = (bins[1:] + bins[:-1]) / 2
+        density = below.diff("eta").assign_coords(eta=centres) / xr.DataArray(np.diff(bins), dims="eta")
+        return named(density, "component_distribution", "density of the components")
+
+    def cumulative_components(
+        self, eta: ArrayLike | None = None, variable: str = "intensity", *, degenerate: str = "omit"
+    ) -> xr.DataArray:
+        """The fraction of the selected states' `components` up to `eta`, over `eta`."""
+        eta = abscissa("eta", _default_eta(variable, 200) if eta is None else eta)
+        found = self._fraction(np.atleast_1d(eta), "right", variable, degenerate)
+        return named(found if eta.ndim else found.squeeze("eta"), "cumulative_components", "cumulative of components")
+
+    def component_distance(self, law: str, *, degenerate: str = "omit") -> xr.DataArray:
+        """Kolmogorov-Smirnov distances from "coe", "cue", "porter-thomas", "exponential" or "semicircle"."""
+        distance = partial(statistics.component_distance, law=choice("law", law, LAWS))
+        found = _per_state(distance, self.components(degenerate=degenerate), "component")
+        return named(found, "component_distance", f"Kolmogorov-Smirnov distance from {law}")
+
+    def inverse_participation_ratio(self, *, degenerate: str = "omit") -> xr.DataArray:
+        """The sum of |psi_j|^4 over all sites for each state, over `level`: as stored, or from the eigenvectors."""
+        self._require("map", "inverse_participation_ratio()")
+        name = "inverse_participation_ratio"
+        found = self._ds[name] if name in self._ds else _per_state(_participation, self._vectors(), "j")
+        return named(self._screened(found, degenerate), name, "inverse participation ratio")
+
+    def wehrl_entropy(self, *, degenerate: str = "omit") -> xr.DataArray:
+        """The mean of -H ln H for each state, over `level`: as stored, or from the stored Husimi functions."""
+        self._require("map", "wehrl_entropy()")
+        if "wehrl_entropy" in self._ds:
+            found = self._ds["wehrl_entropy"]
+        else:
+            husimi = self._variable("husimi", "sweep with wehrl_entropy = true under [output]")
+            for dim in ("q", "p"):
+                axis = np.sort(np.atleast_1d(husimi[dim].values))
+                if len(axis) < 2 or not np.allclose(axis, np.arange(len(axis)) / len(axis)):
+                    raise ValueError(f"the Wehrl entropy needs the whole torus; do not select along {dim}")
+            found = along(_per_state(statistics.wehrl_entropy, husimi, "q", "p"), "state")
+            found = found.drop_vars("level", errors="ignore").rename(state="level")
+        return named(self._screened(found, degenerate), "wehrl_entropy", "Wehrl entropy")
+
+    def _vectors(self) -> xr.DataArray:
+        self._require("map", "a statistic of eigenvectors")
+        vectors = along(self._variable("eigenvector", "sweep with eigenvectors = true under [output]"), "j")
+        largest = int(self._coordinate("N").max())
+        if not np.array_equal(vectors["j"].values[:largest], np.arange(largest)):
+            raise ValueError("statistics of eigenvectors need every site; do not select along j")
+        return vectors
+
+    def _screened(self, values: xr.DataArray, degenerate: str) -> xr.DataArray:
+        omit = choice("degenerate", degenerate, ("omit", "keep")) == "omit"
+        tied = at_each_point(
+            partial(_degenerate, "left out" if omit else "used as stored"),
+            {"N": self._coordinate("N")} | self._parameters(),
+            [(self._variable(name), ["level"]) for name in ("eigenphase", "sector")],
+            {"level": self._coordinate("level").size},
+        )
+        if "level" not in values.dims:
+            tied = tied.squeeze("level")
+        return values.where(tied * omit == 0)
+
+    def _fraction(self, eta: np.ndarray, side: Any, variable: str, degenerate: str) -> xr.DataArray:
+        def count(components: np.ndarray) -> np.ndarray:
+            result = np.empty((*components.shape[:-1], len(eta)))
+            for place in np.ndindex(components.shape[:-1]):
+                result[place] = np.searchsorted(np.sort(components[place]), eta, side)  # NaN sorts last
+            return result
+
+        components = along(self.components(variable, degenerate=degenerate), "component")
+        counts = xr.apply_ufunc(
+            count,
+            components,
+            input_core_dims=[["component"]],
+            output_core_dims=[["eta"]],
+            dask="parallelized",
+            output_dtypes=[float],
+            keep_attrs=False,
+            dask_gufunc_kwargs={"output_sizes": {"eta": len(eta)}},
+        )
+        total = components.count("component")
+        if "level" in counts.dims:
+            counts, total = counts.sum("level"), total.sum("level")
+        return (counts / total.where(total > 0)).assign_coords(eta=eta)
+
+
+def _default_eta(variable: str, steps: int) -> np.ndarray:
+    """Up to an intensity of 8, beyond which Porter and Thomas's law has half a per cent; a little past amplitude 1."""
+    return np.linspace(0, 8 if choice("variable", variable, _VARIABLES) == "intensity" else 1.25, steps + 1)
