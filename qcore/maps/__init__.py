@@ -1,8 +1,13 @@
-"""Quantum maps on the torus.
+"""Classical and quantum maps on the torus.
 
 Maps
-    `standard`, `cat`, `two_shear`    constructors, listed by name in `MAPS`
-    `TorusMap`, `Kick`   a map as data: linear part, kick and symmetry
+    `standard`, `cat`, `two_shear`   constructors, listed by name in `MAPS`
+    `TorusMap`, `Kick`               a map as data: linear part, Fourier series of the shears, and symmetry
+    `kicked_map`, `generated_map`    an `OwnMap` from V(q) and T(p), or from S(q', q)
+    `map_from_dict`                  the inverse of a map's `to_dict`
+Classical dynamics
+    `orbit`, `jacobian`, `lyapunov_exponent`
+    `kappa_max`          the Anosov bound of the cat maps
 Spectra
     `eigensystem`        eigenphases, symmetry sectors and eigenvectors, as an `Eigensystem`
     `eigensystem_cost`   the time and memory that it needs
@@ -13,8 +18,10 @@ Phase space
 """
 
 from qcore.maps._catalogue import MAPS, cat, standard, two_shear
+from qcore.maps._classical import jacobian, kappa_max, lyapunov_exponent, orbit
 from qcore.maps._eigensystem import Eigensystem, eigensystem, eigensystem_cost
 from qcore.maps._husimi import coherent_state, husimi, husimi_axis
+from qcore.maps._own_map import OwnMap, generated_map, kicked_map, map_from_dict
 from qcore.maps._propagator import propagator
 from qcore.maps._torus_map import Kick, TorusMap
 
@@ -22,13 +29,21 @@ __all__ = [
     "MAPS",
     "Eigensystem",
     "Kick",
+    "OwnMap",
     "TorusMap",
     "cat",
     "coherent_state",
     "eigensystem",
     "eigensystem_cost",
+    "generated_map",
     "husimi",
     "husimi_axis",
+    "jacobian",
+    "kappa_max",
+    "kicked_map",
+    "lyapunov_exponent",
+    "map_from_dict",
+    "orbit",
     "propagator",
     "standard",
     "two_shear",

@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from qcore._cost import Cost
 from qcore.maps._arguments import positive_integer
-from qcore.maps._quantisation import quantise
+from qcore.maps._own_map import AnyMap, OwnMap
+from qcore.maps._own_quantisation import quantise_own
+from qcore.maps._quantisation import Quantisation, quantise
 from qcore.maps._sectors import sectors
-from qcore.maps._torus_map import TorusMap
 
 # Above the solver's error and below the promised 1e-10: a phase this close to 0 or 2 pi is reported as 0.
 ZERO_PHASE = 5e-11
@@ -36,15 +37,18 @@ class Eigensystem:
         Over (level, j): orthonormal rows in the position basis.
     bloch : (float, float)
         The Bloch phases of the states, to be passed to `husimi`.
+    warnings : tuple of str
+        What would mislead: a symmetry that `sector` leaves out, or Bloch phases that the map does not preserve.
     """
 
     eigenphase: NDArray[np.float64]
     sector: NDArray[np.int8]
     eigenvector: NDArray[np.complex128] | None
     bloch: tuple[float, float]
+    warnings: tuple[str, ...] = ()
 
 
-def eigensystem(torus_map: TorusMap, N: int, vectors: bool = False) -> Eigensystem:
+def eigensystem(torus_map: AnyMap, N: int, vectors: bool = False) -> Eigensystem:
     """Diagonalise `propagator(torus_map, N)`, sector by sector, to 1e-10.
 
     The eigenvectors, computed if `vectors` is true, are orthonormal even where levels are degenerate.
@@ -58,7 +62,8 @@ def eigensystem(torus_map: TorusMap, N: int, vectors: bool = False) -> Eigensyst
     from qcore.maps._unitary import diagonalise, strips  # keeps scipy.linalg out of the package's import
 
     N = positive_integer("N", N)
-    blocks = sectors(quantise(torus_map, N))
+    quantisation = _quantise(torus_map, N)
+    blocks = sectors(quantisation)
     parts = [diagonalise(block.rows, block.size, block.symmetric, bool(vectors)) for block in blocks]
 
     phase = np.concatenate([part.phase for part in parts]) % (2 * np.pi)
@@ -66,7 +71,7 @@ def eigensystem(torus_map: TorusMap, N: int, vectors: bool = False) -> Eigensyst
     label = np.concatenate([np.full(block.size, block.label, np.int8) for block in blocks])
     order = np.argsort(phase, kind="stable")
     if not vectors:
-        return Eigensystem(phase[order], label[order], None, torus_map.bloch(N))
+        return Eigensystem(phase[order], label[order], None, torus_map.bloch(N), quantisation.warnings)
 
     eigenvector = np.empty((N, N), complex)
     level = np.argsort(order)
@@ -75,20 +80,24 @@ def eigensystem(torus_map: TorusMap, N: int, vectors: bool = False) -> Eigensyst
         levels = level[label == block.label]
         for span in strips(block.size, N):
             eigenvector[levels[span]] = block.to_position(part.vector[span], N)
-    return Eigensystem(phase[order], label[order], eigenvector, torus_map.bloch(N))
+    return Eigensystem(phase[order], label[order], eigenvector, torus_map.bloch(N), quantisation.warnings)
 
 
-def eigensystem_cost(torus_map: TorusMap, N: int, vectors: bool = False) -> Cost:
-    """Estimate the seconds on one core and the peak bytes of `eigensystem`, in O(N) time.
+def eigensystem_cost(torus_map: AnyMap, N: int, vectors: bool = False) -> Cost:
+    """Estimate the seconds on one core and the peak bytes of `eigensystem`, without building the matrix.
 
     >>> from qcore.maps import cat
     >>> eigensystem_cost(cat(0.3), 10_000, vectors=True).memory < 6e9
     True
     """
     N, vectors = positive_integer("N", N), bool(vectors)
-    blocks = sectors(quantise(torus_map, N))
+    blocks = sectors(_quantise(torus_map, N))
     seconds = SECONDS_PER_ENTRY * N**2 + sum(SECONDS_PER_CUBE[b.symmetric, vectors] * b.size**3 for b in blocks)
     memory = max(BYTES_PER_SQUARE[b.symmetric, vectors] * b.size**2 for b in blocks)
     if vectors:  # the result is filled while every sector's own vectors are still held
         memory = max(memory, 16 * N**2 + sum((8 if b.symmetric else 16) * b.size**2 for b in blocks))
     return Cost(OVERHEAD.seconds + seconds, OVERHEAD.memory + memory)
+
+
+def _quantise(torus_map: AnyMap, N: int) -> Quantisation:
+    return quantise_own(torus_map, N) if isinstance(torus_map, OwnMap) else quantise(torus_map, N)

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from qcore.maps._propagator import half_turns
+from qcore.maps._symmetry import Symmetry, classical_symmetries
 from qcore.maps._torus_map import TorusMap
 
 Complex = NDArray[np.complex128]
@@ -17,13 +18,7 @@ Rows = Callable[[Indices], Complex]
 # Tells equal phase factors, good to about 1e-15, from distinct ones.
 PHASE_TOLERANCE = 1e-12
 
-
-@dataclass(frozen=True)
-class Involution:
-    """The unitary operator (R psi)[j] = factor[j] psi[image[j]], whose square is 1."""
-
-    image: Indices
-    factor: Complex
+UNLABELLED = "the propagator has more symmetries than `sector` labels, so levels of one sector need not repel"
 
 
 @dataclass(frozen=True)
@@ -36,24 +31,32 @@ class Quantisation:
 
     N: int
     rows: Rows
-    involution: Involution | None = None
+    involution: Symmetry | None = None
     gauge: Complex | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def quantise(torus_map: TorusMap, N: int) -> Quantisation:
     """Describe `propagator(torus_map, N)` in O(N) memory."""
-    inversion = _inversion(torus_map, N)
     kick = 2 * np.pi * N * torus_map.kick.potential(np.arange(N) / N)
-    if inversion is not None:
-        kick = (kick + kick[inversion.image]) / 2  # else the rounding of a strong kick breaks the symmetry
+    rows, gauge = _rows(torus_map, kick)
+    involution, others = None, False
+    for R in classical_symmetries(torus_map, N):
+        wanted = R.involution and involution is None
+        if (wanted or not others) and _commutes(rows, R):
+            involution, others = (R, others) if wanted else (involution, True)
+        if others and involution is not None:
+            break
+    if involution is not None:  # else the rounding of a strong kick breaks the symmetry
+        rows, gauge = _rows(torus_map, (kick + kick[involution.image]) / 2)
+    return Quantisation(N, rows, involution, gauge, (UNLABELLED,) if others else ())
+
+
+def _rows(torus_map: TorusMap, kick: NDArray[np.float64]) -> tuple[Rows, Complex | None]:
     build = _shear if torus_map.matrix[0][1] == 0 else _spreading
     if any(torus_map.drift.cos + torus_map.drift.sin):
-        rows, gauge = _with_drift(torus_map, build(torus_map, np.zeros(N))[0], kick), None
-    else:
-        rows, gauge = build(torus_map, kick)
-    if inversion is not None and not _commutes(rows, inversion):
-        inversion = None
-    return Quantisation(N, rows, inversion, gauge)
+        return _with_drift(torus_map, build(torus_map, np.zeros_like(kick))[0], kick), None
+    return build(torus_map, kick)
 
 
 def _with_drift(torus_map: TorusMap, linear: Rows, kick: NDArray[np.float64]) -> Rows:
@@ -111,19 +114,7 @@ def _shear(torus_map: TorusMap, kick: NDArray[np.float64]) -> tuple[Rows, Comple
     return lambda indices: (indices[:, None] == a * j % N) * factor, np.sqrt(factor)
 
 
-def _inversion(torus_map: TorusMap, N: int) -> Involution | None:
-    """The operator psi[j] -> exp(4 pi i p0 j) psi[2 q0 N - j], if the centre (q0, p0) fits the lattice."""
-    if torus_map.centre is None or (N % 2 and any(torus_map.centre)):
-        return None
-    q0, p0 = torus_map.centre
-    j = np.arange(N)
-    winding, image = np.divmod(round(2 * q0 * N) - j, N)
-    factor = (-1.0) ** (round(4 * p0) * j + round(2 * torus_map.bloch(N)[0]) * winding) + 0j
-    squares_to_one = factor[0] == factor[image[0]]
-    return Involution(image, factor if squares_to_one else 1j * factor)
-
-
-def _commutes(rows: Rows, inversion: Involution) -> bool:
-    """A classical symmetry gives U R = R U or U R = -R U, so one row decides."""
-    first, mirrored = rows(np.array([0, inversion.image[0]]))
-    return bool(np.vdot((first * inversion.factor)[inversion.image], inversion.factor[0] * mirrored).real > 0)
+def _commutes(rows: Rows, R: Symmetry) -> bool:
+    """A classical symmetry commutes with U up to a root of unity of order at most 2 N, so one row decides."""
+    first, moved = rows(np.array([0, R.image[0]]))
+    return bool(abs(np.vdot(first * R.factor, R.factor[0] * moved[R.image]) - 1) < 1 / len(first))

@@ -1,7 +1,8 @@
 """A map of the torus as data."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,13 +32,14 @@ class Kick:
         object.__setattr__(self, "cos", tuple(finite_number("each entry of cos", term) for term in self.cos))
         object.__setattr__(self, "sin", tuple(finite_number("each entry of sin", term) for term in self.sin))
 
-    def potential(self, q: ArrayLike) -> NDArray[np.float64]:
-        """Return V(q), with the shape of `q`."""
+    def potential(self, q: ArrayLike, derivative: int = 0) -> NDArray[np.float64]:
+        """Return V(q), or its derivative of that order, with the shape of `q`."""
         angle = 2 * np.pi * np.asarray(q, dtype=float)
         total = np.zeros_like(angle)
         for wave, terms in ((np.cos, self.cos), (np.sin, self.sin)):
             for n, term in enumerate(terms):
-                total += term * wave(n * angle)
+                if term:
+                    total += term * (2 * np.pi * n) ** derivative * wave(n * angle + derivative * np.pi / 2)
         return total
 
     @property
@@ -87,6 +89,10 @@ class TorusMap:
         """
         (a, b), _ = self.matrix
         return (positive_integer("N", N) * a * b % 2 / 2, 0.0)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the map as data fit for JSON; `map_from_dict` is the inverse."""
+        return asdict(self)
 
 
 FREE_MOTION: Matrix = ((1, 1), (0, 1))

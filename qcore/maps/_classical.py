@@ -1,0 +1,130 @@
+"""The classical dynamics of torus maps, for many initial points at once."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from qcore.maps._arguments import positive_integer
+from qcore.maps._own_map import AnyMap, OwnMap
+from qcore.maps._torus_map import Matrix, unimodular
+
+Real = NDArray[np.float64]
+# Steps that are not counted while the tangent vector turns into the unstable direction.
+ALIGNMENT_STEPS = 100
+
+
+def orbit(torus_map: AnyMap, q: ArrayLike, p: ArrayLike, steps: int) -> Real:
+    """Return the orbits of the points (q, p), which broadcast to a shape (...), as an array (2, steps + 1, ...).
+
+    The first axis holds q and p, in [0, 1); the second begins with the initial point.
+
+    >>> from qcore.maps import cat
+    >>> q, p = orbit(cat(0.0), 0.25, 0.0, steps=2)
+    >>> q.tolist(), p.tolist()
+    ([0.25, 0.5, 0.75], [0.0, 0.75, 0.0])
+    """
+    steps = 0 if type(steps) is int and steps == 0 else positive_integer("steps", steps)
+    point = _start(q, p)
+    path = np.empty((2, steps + 1, *point.shape[1:]))
+    path[:, 0] = point
+    for step in range(1, steps + 1):
+        path[:, step] = point = _advance(torus_map, point, None)
+    return path
+
+
+def jacobian(torus_map: AnyMap, q: ArrayLike, p: ArrayLike) -> Real:
+    """Return d(q', p') / d(q, p) of one step at the points (q, p), with the shape (..., 2, 2).
+
+    >>> from qcore.maps import standard
+    >>> jacobian(standard(0.5), 0.0, 0.3).round(12).tolist()
+    [[0.5, 1.0], [-0.5, 1.0]]
+    """
+    point = _start(q, p)
+    tangent = np.multiply.outer(np.eye(2), np.ones(point.shape[1:]))
+    _advance(torus_map, point, tangent)
+    return np.moveaxis(tangent, (0, 1), (-2, -1))
+
+
+def lyapunov_exponent(torus_map: AnyMap, q: ArrayLike, p: ArrayLike, steps: int = 10_000) -> Real:
+    """Return the largest Lyapunov exponent per step of the orbit of each point (q, p), with the shape (...).
+
+    It is the mean over `steps` steps, after 100 that align the tangent vector. The error falls as 1 / sqrt(steps) on a
+    chaotic orbit, and a regular one gives up to ln(steps) / steps in place of 0.
+
+    >>> from qcore.maps import cat
+    >>> math.isclose(lyapunov_exponent(cat(0.0), 0.1, 0.2, steps=10), math.log(2 + math.sqrt(3)))
+    True
+    """
+    steps, point = positive_integer("steps", steps), _start(q, p)
+    growth = np.zeros(point.shape[1:])
+    # An angle of one radian is along no eigenvector of an integer matrix.
+    tangent = np.multiply.outer([math.cos(1), math.sin(1)], np.ones_like(growth))
+    for step in range(-ALIGNMENT_STEPS, steps):
+        point = _advance(torus_map, point, tangent)
+        length = np.hypot(*tangent)
+        tangent /= length
+        if step >= 0:
+            growth += np.log(length)
+    return growth / steps
+
+
+def kappa_max(matrix: Sequence[Sequence[int]] = ((2, 1), (3, 2))) -> float:
+    """Return the Anosov bound: `cat(kappa, matrix)` is uniformly hyperbolic for |kappa| below it.
+
+    With t = |a + d| it is (sqrt(t^2 - 4) - t + 2) / (2 sqrt(1 + d^2)). It is capped at (t - 2) / |b|, below which
+    the trace of the Jacobian stays beyond +-2 everywhere. The bound is sufficient, not necessary.
+
+    >>> math.isclose(kappa_max(), (math.sqrt(3) - 1) / math.sqrt(5))
+    True
+    """
+    (a, b), (c, d) = unimodular(matrix)
+    if (trace := abs(a + d)) <= 2:
+        raise ValueError(f"matrix {[[a, b], [c, d]]} is not hyperbolic; an Anosov bound needs a trace beyond +-2")
+    contraction = 2 / (trace + math.sqrt(trace**2 - 4))
+    return min((1 - contraction) / math.hypot(1, d), (trace - 2) / abs(b))
+
+
+def _start(q: ArrayLike, p: ArrayLike) -> Real:
+    try:
+        point = np.array(np.broadcast_arrays(q, p))
+    except ValueError:
+        raise ValueError("q and p must be numbers or arrays whose shapes broadcast") from None
+    if point.dtype.kind not in "iuf" or not np.isfinite(point).all():
+        raise ValueError("q and p must be finite real numbers")
+    return _wrap(point.astype(float))
+
+
+def _wrap(x: Real) -> Real:
+    x = x - np.floor(x)
+    return x * (x < 1)  # a tiny negative number rounds to 1
+
+
+def _advance(torus_map: AnyMap, point: Real, tangent: Real | None) -> Real:
+    """Return the image of `point` (2, ...), and map `tangent`, whose first axis is (dq, dp), in place."""
+    if isinstance(torus_map, OwnMap):
+        point = _shear(torus_map.first, 0, point, tangent)
+        if turn := torus_map.turn:
+            return _shear(torus_map.second, 0, _linear(((0, turn), (-turn, 0)), point, tangent), tangent)
+        return _shear(torus_map.second, 1, point, tangent)
+    for source, series in enumerate((torus_map.kick, torus_map.drift)):
+        if series._harmonics:
+            point = _shear(series.potential, source, point, tangent)
+    return _linear(torus_map.matrix, point, tangent)
+
+
+def _shear(function: Callable[[Real, int], Real], source: int, point: Real, tangent: Real | None) -> Real:
+    """Move the other coordinate by the derivative of `function` at coordinate `source`."""
+    if tangent is not None:
+        tangent[1 - source] += function(point[source], 2) * tangent[source]
+    moved = point.copy()
+    moved[1 - source] = _wrap(point[1 - source] + function(point[source], 1))
+    return moved
+
+
+def _linear(matrix: Matrix, point: Real, tangent: Real | None) -> Real:
+    (a, b), (c, d) = matrix
+    if tangent is not None:
+        tangent[:] = a * tangent[0] + b * tangent[1], c * tangent[0] + d * tangent[1]
+    return _wrap(np.array([a * point[0] + b * point[1], c * point[0] + d * point[1]]))
