@@ -1,12 +1,14 @@
 """A sweep over quantum maps: the sections [map] and [output]."""
 
+import json
 from collections.abc import Mapping
 from typing import Any, ClassVar, Literal
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from qcore import maps
 
+from . import _own_maps as own
 from ._errors import SweepError
 from ._limits import MAX_HUSIMI_GRID, MAX_N
 from ._model import HOMES, Section, SweepBase
@@ -20,6 +22,9 @@ _HUSIMI_FORMS = 'write husimi = { states = 20 } for the first 20; states can als
 class Map(Section):
     """The section [map]: the map's `name`, the dimension `N`, and the map's parameters as further keywords.
 
+    `name` can also be a map from `qcore.maps`, or a function of numeric parameters that returns one. The function is
+    called here, once for each grid point; the sweep keeps the maps as data, under the name "custom".
+
     >>> Map(name="standard", N=1e3, kappa=range(2)).to_dict()
     {'name': 'standard', 'N': 1000, 'kappa': [0.0, 1.0]}
     """
@@ -28,16 +33,17 @@ class Map(Section):
 
     name: str
     N: int | tuple[int, ...]
+    maps: tuple[str, ...] | None = Field(default=None, repr=False)
 
     @classmethod
     def _read(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         typed = next((value for key, value in given.items() if lookup(key, ["name"])), None)
+        if isinstance(typed, own.AnyMap) or callable(typed) or lookup(typed, [own.CUSTOM]):
+            return _read_own(given)
         name = choice(typed, maps.MAPS, "[map] name")
         constructor = maps.MAPS[name]
         given = entries(given, ["name", "N", *signature(constructor)], "[map]", HOMES)
-        if "N" not in given:
-            raise SweepError("[map] lacks N, the dimension of the Hilbert space; add a line like N = 400")
-        N = integer_axis(given["N"], "[map] N", 1, MAX_N)
+        N = _read_dimension(given)
         values = read_parameters(constructor, given, "[map]", name)
         count_points(as_axes({"N": N} | split(constructor, values)[0]), "[map]")
         corners(constructor, values, f"[map] {name}")
@@ -47,6 +53,31 @@ class Map(Section):
     @property
     def _values(self) -> dict[str, Any]:
         return self.model_extra or {}
+
+    @property
+    def _parameters(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Those that can be swept, and the lists that cannot."""
+        return (self._values, {}) if self.maps else split(maps.MAPS[self.name], self._values)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The canonical form, with a user's own maps as data."""
+        return super().to_dict() | ({"maps": [json.loads(text) for text in self.maps]} if self.maps else {})
+
+
+def _read_dimension(given: Mapping[str, Any]) -> int | tuple[int, ...]:
+    if "N" not in given:
+        raise SweepError("[map] lacks N, the dimension of the Hilbert space; add a line like N = 400")
+    return integer_axis(given["N"], "[map] N", 1, MAX_N)
+
+
+def _read_own(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The section with a user's own maps. Its parameters are Python names, so their case counts."""
+    key = next(key for key in given if lookup(key, ["name"]))
+    source, N = given[key], _read_dimension(given)
+    rest = {name: value for name, value in given.items() if name not in (key, "N") and value is not None}
+    values, data = own.restore(rest.pop("maps", None), rest) if isinstance(source, str) else own.evaluate(source, rest)
+    count_points(as_axes({"N": N} | values), "[map]")
+    return {"name": own.CUSTOM, "N": N, "maps": data, **values}
 
 
 class Husimi(Section):
@@ -86,18 +117,23 @@ class MapOutput(Section):
 
     eigenvectors: bool = False
     husimi: Husimi | None = None
+    ipr: bool = False
+    wehrl_entropy: bool = False
 
     @classmethod
     def _read(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         found = entries(given, cls.model_fields, "[output]", HOMES)
-        if "eigenvectors" in found:
-            found["eigenvectors"] = switch(found["eigenvectors"], "[output] eigenvectors")
+        found |= {key: switch(value, f"[output] {key}") for key, value in found.items() if key != "husimi"}
         husimi = found.pop("husimi", False)
         if isinstance(husimi, Mapping | Husimi):
             found["husimi"] = Husimi._of(husimi, "[output] husimi")
         elif husimi is not False and not lookup(husimi, ["false"]):
             raise SweepError(f"[output] husimi = {show(husimi)} is not a table; {_HUSIMI_FORMS}")
         return found
+
+    def to_dict(self) -> dict[str, Any]:
+        """The canonical form; `ipr` and `wehrl_entropy` appear only if they are asked for."""
+        return {key: value for key, value in super().to_dict().items() if value or key == "eigenvectors"}
 
 
 class MapSweep(SweepBase):
@@ -127,13 +163,15 @@ class MapSweep(SweepBase):
 
     @property
     def _swept(self) -> dict[str, Any]:
-        return {"N": self.map.N} | split(maps.MAPS[self.map.name], self.map._values)[0]
+        return {"N": self.map.N} | self.map._parameters[0]
 
     @property
     def fixed(self) -> dict[str, Any]:
         """The physics that is no axis: the map's name, and lists such as its matrix."""
-        return {"name": self.map.name} | split(maps.MAPS[self.map.name], self.map._values)[1]
+        return {"name": self.map.name} | self.map._parameters[1]
 
-    def torus_map(self, point: Mapping[str, Any]) -> maps.TorusMap:
+    def torus_map(self, point: Mapping[str, Any]) -> maps.TorusMap | maps.OwnMap:
         """The map at a grid point, such as ``{"kappa": 0.3}``."""
+        if self.map.maps:
+            return own.pick(self.map._values, self.map.maps, point)
         return build(maps.MAPS[self.map.name], self.map._values, point)

@@ -17,7 +17,7 @@ HOMES = {
     **dict.fromkeys(("points_per_wavelength", "matrix_size", "green", "beta"), "[scan] of a billiard sweep"),
     **dict.fromkeys(("singular_values", "boundary_functions", "determinant"), "[output] of a billiard sweep"),
     **dict.fromkeys(("name", "N", "kappa"), "[map]"),
-    **dict.fromkeys(("husimi", "eigenvectors"), "[output] of a map sweep"),
+    **dict.fromkeys(("husimi", "eigenvectors", "ipr", "wehrl_entropy"), "[output] of a map sweep"),
     **dict.fromkeys(("states", "grid"), "husimi, as in husimi = { states = 20, grid = 200 }"),
 }
 

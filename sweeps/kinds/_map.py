@@ -1,15 +1,17 @@
 """Torus maps: one shard for each point, written straight into the final arrays."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from qcore import maps
+from qcore import maps, statistics
 from qcore._cost import Cost
+from sweeps import _own_maps as own
 from sweeps._map_sweep import MapSweep
+from sweeps._own_tables import points
 from sweeps.store._files import Files
 from sweeps.store._kind import Chunked, Contents, Listed, Outputs
 from sweeps.store._plan import Conflict, Index, Plan, point_index, point_key
@@ -19,6 +21,9 @@ from sweeps.store._records import Array, Record, Records, Shard, read_rows
 EIGENPHASE = Array("eigenphase", "eigenphase in [0, 2 pi)", "float64", ("level",), (4096,))
 SECTOR = Array("sector", "symmetry sector: +1 or -1, and 0 without the symmetry", "float32", ("level",), (4096,))
 EIGENVECTOR = Array("eigenvector", "eigenvector in the position basis", "complex128", ("level", "j"), (256, 256))
+IPR = Array("ipr", "inverse participation ratio in the position basis", "float64", ("level",), (4096,))
+WEHRL = Array("wehrl_entropy", "Wehrl entropy of the Husimi function", "float64", ("level",), (4096,))
+MEASURES = (IPR, WEHRL)
 
 # Husimi values held at once: 16 MB, enough to spread the cost of a call over many states.
 HUSIMI_BLOCK = 2**22
@@ -27,6 +32,9 @@ HUSIMI_SECONDS = 3e-8
 CHUNK_SECONDS = 3e-4
 # A phase this close below 2 pi may come out as 0 in another solve: far above rounding, far below any spacing.
 WRAP_MARGIN = 1e-9
+# The Wehrl entropy has its own grid of this many sqrt(N) points a side, and at least the second number: error 1e-4.
+WEHRL_POINTS = 8
+WEHRL_LEAST = 100
 
 _HUSIMI = "husimi:"
 
@@ -40,7 +48,7 @@ def _states(outputs: Outputs) -> list[int]:
 
 
 class MapKind:
-    """Outputs: ``spectrum``, ``eigenvector``, and ``husimi:<level>`` for each state."""
+    """Outputs: ``spectrum``, ``eigenvector``, ``ipr``, ``wehrl_entropy``, and ``husimi:<level>`` for each state."""
 
     direct = True
 
@@ -55,16 +63,21 @@ class MapKind:
             grid = grid or husimi.grid or math.ceil(10 * math.sqrt(largest))
             count = largest if husimi.states == "all" else husimi.states
             states = list(range(min(count, largest))) if isinstance(count, int) else sorted(set(count))
+        measures = [array.name for array in MEASURES if getattr(sweep.output, array.name)]
+        kept = sorted({*old.get("measures", []), *measures})
         return {
+            **_own_maps(plan, sweep),
+            **({"measures": kept} if kept else {}),
             "eigenvectors": old.get("eigenvectors", False) or sweep.output.eigenvectors,
             "grid": grid,
             "states": list(dict.fromkeys([*old.get("states", []), *states])),
-            "asked": {"eigenvectors": sweep.output.eigenvectors, "states": states},
+            "asked": {"eigenvectors": sweep.output.eigenvectors, "states": states}
+            | ({"measures": measures} if measures else {}),
         }
 
     def shards(self, plan: Plan, records: Records) -> Iterator[tuple[str, Outputs]]:
         asked = plan.layout["asked"]
-        always = ("spectrum", "eigenvector") if asked["eigenvectors"] else ("spectrum",)
+        always = ("spectrum", *(["eigenvector"] if asked["eigenvectors"] else []), *asked.get("measures", []))
         names = {state: f"{_HUSIMI}{state}" for state in asked["states"]}
         outputs = [always + tuple(name for state, name in names.items() if state < N) for N in plan.axes["N"]]
         axis = list(plan.axes).index("N")
@@ -81,6 +94,8 @@ class MapKind:
             values = plan.layout["grid"] ** 2
             held = min(count * values, max(values, HUSIMI_BLOCK))
             cost = Cost(cost.seconds + count * (values * HUSIMI_SECONDS + CHUNK_SECONDS), cost.memory + 4 * held)
+        if WEHRL.name in outputs:
+            cost = Cost(cost.seconds + N * _wehrl_grid(N) ** 2 * HUSIMI_SECONDS, cost.memory + 16 * HUSIMI_BLOCK)
         return plan.label(index), cost
 
     def compute(self, plan: Plan, shard: Shard, outputs: Outputs) -> Sequence[str]:
@@ -96,6 +111,8 @@ class MapKind:
                 shard.write(EIGENPHASE, index, system.eigenphase)
                 shard.write(SECTOR, index, system.sector)
                 shard.facts["bloch"] = [float(phase) for phase in system.bloch]
+                if system.warnings:
+                    shard.facts["caveat"] = "; ".join(system.warnings)
             elif vectors is not None:  # two solves may order a degenerate level's sectors differently
                 phase, sector = (stored(array, rows=np.arange(N), row_shape=()) for array in (EIGENPHASE, SECTOR))
                 order = _by_sector(system.eigenphase, system.sector)[np.argsort(_by_sector(phase, sector))]
@@ -104,6 +121,12 @@ class MapKind:
             if vectors is not None and "eigenvector" in outputs:
                 shard.write(EIGENVECTOR, index, vectors)
 
+        def states_at(rows: np.ndarray) -> np.ndarray:
+            return stored(EIGENVECTOR, rows=rows, row_shape=(N,)) if vectors is None else vectors[rows]
+
+        bloch = tuple(shard.facts["bloch"])
+        for measure in (array for array in MEASURES if array.name in outputs):
+            shard.write(measure, index, _measure(measure, states_at, N, bloch))
         if states := _states(outputs):
             grid = plan.layout["grid"]
             array = _husimi_array(grid)
@@ -111,8 +134,7 @@ class MapKind:
             size = max(1, HUSIMI_BLOCK // max(grid**2, 4 * N))
             for first in range(0, len(states), size):
                 rows = np.array(states[first : first + size])
-                block = stored(EIGENVECTOR, rows=rows, row_shape=(N,)) if vectors is None else vectors[rows]
-                for state, picture in zip(rows, maps.husimi(block, grid, tuple(shard.facts["bloch"])), strict=True):
+                for state, picture in zip(rows, maps.husimi(states_at(rows), grid, bloch), strict=True):
                     shard.write(array, index, picture[None], offset=position[state])
         return outputs
 
@@ -126,7 +148,13 @@ class MapKind:
             Listed("direction", "direction on the torus", ("direction",), np.array(["q", "p"])),
             Listed("bloch", "Bloch phases of the states, in turns", (*plan.axes, "direction"), bloch),
         ]
+        # The levels of such a point are right, so it is no failure; but they are easily misread.
+        if caveats := {key: record.facts["caveat"] for key, record in records.items() if "caveat" in record.facts}:
+            texts = [caveats.get(point_key(index), "") for index in np.ndindex(plan.shape)]
+            meaning = "what would mislead at this point, if anything"
+            listed.append(Listed("caveat", meaning, tuple(plan.axes), np.reshape(texts, plan.shape)))
         arrays: list[tuple[Array, tuple[int, ...]]] = [(EIGENPHASE, ()), (SECTOR, ())]
+        arrays += [(array, ()) for array in MEASURES if array.name in plan.layout.get("measures", [])]
         if plan.layout["eigenvectors"]:
             listed.append(Listed("j", "index of the position basis", ("j",), np.arange(size)))
             arrays.append((EIGENVECTOR, (size,)))
@@ -143,10 +171,40 @@ class MapKind:
         return []
 
 
-def _system(plan: Plan, index: Index) -> tuple[maps.TorusMap, int]:
+def _own_maps(plan: Plan, sweep: MapSweep) -> dict[str, Any]:
+    """The layout's entry for a user's own maps. It keeps those of earlier sweeps, which may need repair."""
+    if not sweep.map.maps:
+        return {}
+    known = dict(plan.layout.get("maps", {}))
+    for point, data in zip(points(sweep.map._values), sweep.map.to_dict()["maps"], strict=True):
+        stored = known.setdefault(own.label(point), data)
+        if stored != data and not own.same(maps.map_from_dict(stored), maps.map_from_dict(data)):
+            where = f"[map] name at {own.label(point)}" if point else "[map] name"
+            raise Conflict(where, "one map", "another, with different functions or Bloch phases")
+    return {"maps": known}
+
+
+def _wehrl_grid(N: int) -> int:
+    return max(WEHRL_LEAST, math.ceil(WEHRL_POINTS * math.sqrt(N)))
+
+
+def _measure(array: Array, states_at: Callable[[np.ndarray], np.ndarray], N: int, bloch: Any) -> np.ndarray:
+    """One of `MEASURES` for every state, a block of states at a time."""
+    grid, values = _wehrl_grid(N), np.empty(N)
+    size = max(1, HUSIMI_BLOCK // (4 * N if array is IPR else grid**2))
+    for rows in np.split(np.arange(N), range(size, N, size)):
+        if array is IPR:
+            values[rows] = statistics.inverse_participation_ratio(states_at(rows))
+        else:
+            values[rows] = statistics.wehrl_entropy(maps.husimi(states_at(rows), grid, bloch))
+    return values
+
+
+def _system(plan: Plan, index: Index) -> tuple[own.AnyMap, int]:
     sweep, point = plan.sweep, plan.point(index)
     assert isinstance(sweep, MapSweep)
-    return sweep.torus_map(point), point["N"]
+    data = plan.layout.get("maps", {}).get(own.label(point))
+    return sweep.torus_map(point) if data is None else maps.map_from_dict(data), point["N"]
 
 
 def _by_sector(eigenphase: np.ndarray, sector: np.ndarray) -> np.ndarray:
