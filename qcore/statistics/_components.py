@@ -17,9 +17,9 @@ FORCED_NODE = 1e-24
 def intensities(states: ArrayLike, sector: ArrayLike = 0) -> np.ndarray:
     """eta = n |c|^2 for the n independent components c of each state (..., N); shape (..., N), mean 1, NaN at the end.
 
-    A state whose `sector` (...) is not 0 is even or odd about some point, so only about half its components are
-    independent. They are taken in the basis of its sector: each mirrored pair once, and no forced node.
-    NaN in `states` is padding.
+    A state whose `sector` (...) is not 0 is even or odd under a mirror or a half turn of the torus, so only about
+    half its components are independent. They are taken in the basis of its sector: each pair once, and no forced
+    node. NaN in `states` is padding.
 
     >>> intensities([0, 1, 1, -1, -1], sector=-1).tolist()
     [1.0, 1.0, nan, nan, nan]
@@ -44,10 +44,13 @@ def intensities(states: ArrayLike, sector: ArrayLike = 0) -> np.ndarray:
 def _folded(weight: np.ndarray) -> np.ndarray:
     # The sum of w[j] w[c - j] is largest at the c about which w is symmetric.
     N, j = len(weight), np.arange(len(weight))
-    image = (np.fft.irfft(np.fft.rfft(weight) ** 2, N).argmax() - j) % N
-    if np.abs(weight - weight[image]).max() > MIRROR_TOLERANCE:
-        raise ValueError("a state with a sector is not even or odd about any point; give all its sites, or sector=0")
-    return np.where(j == image, weight, 2 * weight)[(j < image) | ((j == image) & (weight > FORCED_NODE))]
+    images = [(np.fft.irfft(np.fft.rfft(weight) ** 2, N).argmax() - j) % N]
+    if N % 2 == 0:  # half a turn in q, or in p, which leaves every other site empty
+        images += [(j + N // 2) % N, *([j] if min(weight[::2].sum(), weight[1::2].sum()) < FORCED_NODE else [])]
+    for image in images:
+        if np.abs(weight - weight[image]).max() < MIRROR_TOLERANCE:
+            return np.where(j == image, weight, 2 * weight)[(j < image) | ((j == image) & (weight > FORCED_NODE))]
+    raise ValueError("a state with a sector is not even or odd under a mirror or shift; give all sites, or sector=0")
 
 
 def component_law(eta: ArrayLike, law: str, N: int | None = None, *, cumulative: bool = False) -> np.ndarray:

@@ -14,7 +14,7 @@ from sweeps._spec import Sweep, from_dict
 
 if TYPE_CHECKING:
     from qcore.billiards import Table
-    from qcore.maps import TorusMap
+    from qcore.maps import OwnMap, TorusMap
 
 Point = Mapping[str, Any]
 
@@ -36,6 +36,13 @@ def _table(document: str, point: tuple[tuple[str, Any], ...]) -> "Table":
     return sweep.table(dict(point))
 
 
+def map_at(document: str, point: Point) -> "TorusMap | OwnMap":
+    """The map of the sweep `document` at a point."""
+    sweep = _sweep(document)
+    assert isinstance(sweep, MapSweep)
+    return sweep.torus_map(point)
+
+
 def label(point: Point) -> str:
     """A point in words, to head a warning."""
     return ", ".join(f"{key} = {value}" for key, value in point.items())
@@ -48,6 +55,8 @@ def along(array: xr.DataArray, *dims: str) -> xr.DataArray:
             raise ValueError(f"the selection has lost the coordinate {dim}; select without drop=True")
         if dim not in array.dims:
             array = array.expand_dims(dim)
+    if not array.size:  # Dask cannot map over an empty chunk, and there is nothing to load
+        return array.copy(data=np.empty(array.shape, array.dtype))
     return array if array.chunks is None else array.chunk(dict.fromkeys(dims, -1))
 
 
@@ -62,12 +71,10 @@ class Selection:
         self._require("billiard", "table()")
         return table_at(self._ds.attrs["sweep"], self._point())
 
-    def torus_map(self) -> "TorusMap":
+    def torus_map(self) -> "TorusMap | OwnMap":
         """The map of a dataset that is selected to one point; several N may remain."""
         self._require("map", "torus_map()")
-        sweep = _sweep(self._ds.attrs["sweep"])
-        assert isinstance(sweep, MapSweep)
-        return sweep.torus_map(self._point())
+        return map_at(self._ds.attrs["sweep"], self._point())
 
     @property
     def _kind(self) -> str:

@@ -38,7 +38,7 @@ def _per_state(function: Callable[..., np.ndarray], array: xr.DataArray, *dims: 
         along(array, *dims),
         input_core_dims=[dims],
         dask="parallelized",
-        output_dtypes=[float],
+        dask_gufunc_kwargs={"meta": np.empty(0)},
         keep_attrs=False,
     )
 
@@ -68,7 +68,7 @@ class StateStatistics(Selection):
             input_core_dims=[["j"], []],
             output_core_dims=[["j"]],
             dask="parallelized",
-            output_dtypes=[float],
+            dask_gufunc_kwargs={"meta": np.empty(0)},
             keep_attrs=False,
         )
         eta = self._screened(eta.rename(j="component"), degenerate)
@@ -101,9 +101,8 @@ class StateStatistics(Selection):
     def inverse_participation_ratio(self, *, degenerate: str = "omit") -> xr.DataArray:
         """The sum of |psi_j|^4 over all sites for each state, over `level`: as stored, or from the eigenvectors."""
         self._require("map", "inverse_participation_ratio()")
-        name = "inverse_participation_ratio"
-        found = self._ds[name] if name in self._ds else _per_state(_participation, self._vectors(), "j")
-        return named(self._screened(found, degenerate), name, "inverse participation ratio")
+        found = self._ds["ipr"] if "ipr" in self._ds else _per_state(_participation, self._vectors(), "j")
+        return named(self._screened(found, degenerate), "ipr", "inverse participation ratio")
 
     def wehrl_entropy(self, *, degenerate: str = "omit") -> xr.DataArray:
         """The mean of -H ln H for each state, over `level`: as stored, or from the stored Husimi functions."""

@@ -4,10 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qcore.maps import TorusMap
+from qcore.maps._eigensystem import _quantise
 from qcore.statistics import Stretch, Unfolded, unfold_energies, unfold_phases
 from qcore.statistics._arguments import warn
+from sweeps._errors import SweepError
 
-from ._selection import Point, label, table_at
+from ._selection import Point, label, map_at, table_at
 
 
 def _with_holes(places: np.ndarray, joined: np.ndarray) -> np.ndarray:
@@ -33,6 +36,7 @@ def ascending(level: np.ndarray, present: np.ndarray) -> np.ndarray:
 class MapUnfolding:
     """Unfolds a point of a map sweep. `level` is the selection's coordinate; `only` picks one sector."""
 
+    document: str
     level: np.ndarray
     mixed: bool
     degeneracies: str
@@ -42,6 +46,8 @@ class MapUnfolding:
         places = ascending(self.level, ~np.isnan(eigenphase))
         if not len(places) or (self.only is not None and self.only not in sector[places]):
             return None
+        for caveat in () if self.mixed else self._caveats(point):
+            warn(label(point), caveat)
         places = _with_holes(places, np.diff(self.level[places]) == 1)
         sectors = 0 if self.mixed and len(np.unique(sector[places[places >= 0]])) > 1 else _take(sector, places)
         unfolded = unfold_phases(
@@ -49,6 +55,16 @@ class MapUnfolding:
         )
         stretches = (s for s in _placed(unfolded, places) if self.only in (None, sector[s.index[0]]))
         return replace(unfolded, stretches=tuple(stretches))
+
+    def _caveats(self, point: Point) -> tuple[str, ...]:
+        """What the eigensolver knows against the sectors of this point."""
+        try:
+            torus_map = map_at(self.document, point)
+        except SweepError:
+            return ("the map is of an earlier sweep of this store, so it was not checked for further symmetries",)
+        if isinstance(torus_map, TorusMap) and not (torus_map.kick._harmonics or torus_map.drift._harmonics):
+            return ("a linear map has more symmetries than `sector` labels, so no random-matrix law applies",)
+        return _quantise(torus_map, int(point["N"])).warnings
 
 
 @dataclass(frozen=True)
