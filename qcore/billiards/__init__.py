@@ -5,6 +5,8 @@ Tables
     rectangle, sinai, limacon, cardioid, annular_sector, mushroom, polygon, polar
 Levels
     levels; and window by window: window_edges, window_cost, solve_window, stitch, Window, Spectrum
+States, from levels(..., states=True)
+    State, Picture, picture_axes
 The staircase
     weyl_terms, weyl_count, mean_spacing, delta_n, bouncing_ball, find_defects, Defects
 Classical dynamics
@@ -35,6 +37,7 @@ from ._shapes import (
     stadium,
 )
 from ._staircase import Defects, bouncing_ball, delta_n, find_defects
+from ._state import Picture, State, picture_axes
 from ._stitch import Spectrum, Window, stitch
 from ._table import Table, symmetry_class
 from ._weyl import mean_spacing, weyl_count, weyl_terms
@@ -48,7 +51,9 @@ __all__ = [
     "Defects",
     "Line",
     "Lyapunov",
+    "Picture",
     "Spectrum",
+    "State",
     "Table",
     "Trajectory",
     "Window",
@@ -66,6 +71,7 @@ __all__ = [
     "lyapunov_exponent",
     "mean_spacing",
     "mushroom",
+    "picture_axes",
     "poincare_map",
     "polar",
     "polygon",

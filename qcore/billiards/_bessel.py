@@ -75,12 +75,19 @@ def _horner(terms: Real, w: float) -> float:
 
 
 @numba.njit(inline="always")
-def _wave(x: float, p: Real, q: Real, lag: float) -> tuple[float, float]:
+def cos_sin(x: float, lag: float) -> tuple[float, float]:
+    """cos and sin of x - lag, in a form that vectorises."""
     turns = np.floor((x - lag) / np.pi + 0.5)
     angle = (x - turns * _PI_HIGH) - turns * _PI_LOW - lag
+    sign = 1.0 - 2.0 * (turns - 2.0 * np.floor(turns / 2))
+    return sign * _horner(_COS, angle * angle), sign * angle * _horner(_SIN, angle * angle)
+
+
+@numba.njit(inline="always")
+def _wave(x: float, p: Real, q: Real, lag: float) -> tuple[float, float]:
     inverse = 1.0 / max(x, _SPLIT)
-    size = np.sqrt(2 / np.pi * inverse) * (1.0 - 2.0 * (turns - 2.0 * np.floor(turns / 2)))
-    cos, sin = _horner(_COS, angle * angle), angle * _horner(_SIN, angle * angle)
+    size = np.sqrt(2 / np.pi * inverse)
+    cos, sin = cos_sin(x, lag)
     w = 2 * (_SPLIT * inverse) ** 2 - 1
     real, imag = size * _horner(p, w), size * _horner(q, w) * inverse
     return real * cos - imag * sin, real * sin + imag * cos

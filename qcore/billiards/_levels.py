@@ -19,6 +19,7 @@ def _union(classes: list[Window]) -> Window:
     order = np.argsort(energy)
     order = order[(energy[order] >= lower) & (energy[order] < upper)]
     curves = [w.singular_value for w in classes if w.singular_value is not None]
+    states = [state for w in classes for state in w.states or ()]
     return replace(
         classes[0],
         reach_start=lower,
@@ -28,6 +29,7 @@ def _union(classes: list[Window]) -> Window:
         complete=all(w.complete for w in classes),
         accurate=all(w.accurate for w in classes),
         singular_value=np.sort(np.hstack(curves), axis=1)[:, : curves[0].shape[1]] if curves else None,
+        states=None if classes[0].states is None else tuple(states[i] for i in order),
     )
 
 
@@ -38,6 +40,7 @@ def solve_window(
     stop: float,
     tolerance: float = 1e-6,
     scan_energy: ArrayLike | None = None,
+    states: bool = False,
 ) -> Window:
     """Every level of one class from `start` to `stop`, and a little beyond for `stitch`.
 
@@ -47,6 +50,8 @@ def solve_window(
         The largest error of a level, in units of the mean spacing.
     scan_energy : (m,) array, optional
         Ascending energies in the window at which to give the three smallest singular values.
+    states : bool
+        Whether to give the eigenstates too, to about `tolerance` of their largest value.
 
     Examples
     --------
@@ -67,14 +72,16 @@ def solve_window(
     edges = window_edges(table, symmetry, start, stop, tolerance)
     scans = [None] * (len(edges) - 1) if scan is None else np.split(scan, np.searchsorted(scan, edges[1:-1]))
     parts = [
-        _union([search(table, name, a, b, tolerance / len(classes), part) for name in classes])
+        _union([search(table, name, a, b, tolerance / len(classes), part, states) for name in classes])
         for (a, b), part in zip(pairwise(edges.tolist()), scans, strict=True)
     ]
     return replace(join(parts), operator="1 - Q" if table.convex else "1 - Q - ikS")
 
 
-def levels(table: Table, symmetry: str, start: float, stop: float, tolerance: float = 1e-6) -> Spectrum:
-    """Every level of one class with start <= E < stop, to `tolerance` mean spacings.
+def levels(
+    table: Table, symmetry: str, start: float, stop: float, tolerance: float = 1e-6, states: bool = False
+) -> Spectrum:
+    """Every level of one class with start <= E < stop, to `tolerance` mean spacings; with `states`, those too.
 
     A RuntimeWarning is given unless the result is `complete` and `accurate`.
 
@@ -83,7 +90,7 @@ def levels(table: Table, symmetry: str, start: float, stop: float, tolerance: fl
     array([11.45027, 16.07428, 23.42244])
     """
     edges = window_edges(table, symmetry, start, stop, tolerance).tolist()
-    spectrum = stitch([solve_window(table, symmetry, a, b, tolerance) for a, b in pairwise(edges)])
+    spectrum = stitch([solve_window(table, symmetry, a, b, tolerance, states=states) for a, b in pairwise(edges)])
     if not spectrum.complete:
         warnings.warn("the count check failed: a level may be missing or false", RuntimeWarning, stacklevel=2)
     if not spectrum.accurate:

@@ -51,12 +51,12 @@ class Mesh:
     weight: Real
 
     @classmethod
-    def build(cls, table: Table, layouts: dict[int, Layout], factor: float = 1.0) -> "Mesh":
-        """The mesh with `factor` times the nodes that the layouts ask for."""
+    def build(cls, table: Table, layouts: dict[int, Layout], factor: float = 1.0, extra: int = 0) -> "Mesh":
+        """The mesh with `factor` times the nodes that the layouts ask for, after `extra` more on each piece."""
         counts = np.zeros(len(table.pieces), np.intp)
         for i, plan in layouts.items():  # no node may lie on a mirror axis
             multiple = 4 // plan.period
-            counts[i] = multiple * np.ceil(factor * plan.total / multiple)
+            counts[i] = multiple * np.ceil(factor * (plan.total + extra) / multiple)
         for row in table._images:
             counts = np.maximum(counts, counts[[other for other, _ in row]])
         offsets = np.concatenate([[0], np.cumsum(counts)])

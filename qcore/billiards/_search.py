@@ -1,7 +1,7 @@
 """The levels of one symmetry class in one window: search, check, and repair until the checks hold."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 import numpy as np
 
@@ -13,8 +13,10 @@ from ._pieces import Real
 from ._plan import lowest_k
 from ._polish import polish
 from ._roots import Roots, find_roots
+from ._state import State
 from ._stitch import Window, stitch
 from ._table import Table, characters
+from ._to_panels import to_panels
 from ._weyl import mean_spacing
 
 #: Nodes of the meshes that search, polish and check, relative to what the layouts ask for.
@@ -27,41 +29,66 @@ _TRUE, _FALSE = 3e-3, 0.1
 _SPLITS = (1, 1, 2, 2, 4)
 #: A repair stops short of a matrix larger than this (3 GB), unless the waves alone ask for one.
 _MOST_NODES = 5000
+#: The relative error of E that rounding alone causes.
+_ROUNDING = 4e-15
+#: States start from this many more digits than the tolerance, and are not pressed beyond `_FINEST_STATE`.
+_STATE_DIGITS, _FINEST_STATE = 1.0, 1e-7
+#: They also start from this many more nodes on each piece, with which they interpolate well right into a corner.
+_STATE_NODES = 16
 
 
 @dataclass(frozen=True)
 class _Attempt:
+    """A window, with the roots that led to it and the largest `residual` of its states."""
+
     window: Window
-    operator: Operator
     roots: Roots
+    residual: float
 
 
-def _search_band(operators: list[Operator], low: float, high: float, digits: float, effort: int) -> _Attempt:
+def _search_band(
+    operators: list[Operator], low: float, high: float, digits: float, effort: int, states: bool
+) -> _Attempt:
     """One pass over the wave numbers from `low` to `high`."""
-    coarse = operators[0]
+    coarse, fine = operators[:2]
     table = coarse.mesh.table
-    step = 4 * np.pi * len(coarse.signs) / table.area
-    spacing = step / (low + high)
+    spacing = 4 * np.pi * len(coarse.signs) / table.area / (low + high)
     margin = min(spacing, 0.05 * (high - low)) + 1e-3 * spacing
-    pad = 1.2 * margin + 0.01 * (high - low)
-    # However narrow the window, the band spans a few spacings: a thin one would have nothing but rounding to go on.
-    pad = max(pad, min(spacing, 0.01 * low, 0.1 / table._diameter))
+    # However narrow the window, the band has some width: a thin one would have nothing but rounding to go on.
+    pad = max(1.2 * margin + 0.01 * (high - low), min(spacing, 0.01 * low, 0.1 / table._diameter))
     band = Band(low - pad, high + pad, int(9 + 1.5 * digits) + 2 * effort)
     probes = int((1.5 + 0.5 * effort) * (2 * band.half / spacing + 8))
     roots = find_roots(coarse.matrix, len(coarse.mesh), band, probes, seed=effort)
     near = (np.abs(band.x(roots.k.real)) < 1) & (roots.k.imag * table._diameter > -_OFF_AXIS)
     found = polish(roots.k[near], roots.vectors[:, near], operators, replace(band, count=band.count - 2), spacing)
-    reached = np.abs(found.k - (low + high) / 2) < (high - low) / 2 + margin
-    true = reached & (found.residual < _FALSE)
-    k, shift = found.k[true], found.error[true]
-    # The two values of a level can agree by chance, so no error is put below the typical one.
-    error = 2 * k * (np.maximum(shift, np.sqrt(np.mean(shift**2)) / 2 if len(k) else 0) + 2e-15 * k)
     # A root on the real axis that the single layer does not confirm may be a level that the mesh has spoilt.
     doubtful = (found.residual > _TRUE) & ((found.residual < _FALSE) | (np.abs(roots.k[near].imag) < 0.01 * spacing))
-    order = np.argsort(k)
-    ends = np.square([low, high, low - margin, high + margin])
-    window = Window(*ends.tolist(), k[order] ** 2, error[order], roots.complete and not doubtful.any(), False)  # type: ignore[call-arg]
-    return _Attempt(window, coarse, roots)
+    true = np.flatnonzero((np.abs(found.k - (low + high) / 2) < (high - low) / 2 + margin) & (found.residual < _FALSE))
+    true = true[np.argsort(found.k[true])]
+    k, error = found.k[true], _cautious(found.error[true], 0.5)
+    window = Window(
+        start=low**2,
+        stop=high**2,
+        reach_start=(low - margin) ** 2,
+        reach_stop=(high + margin) ** 2,
+        energy=k**2,
+        error=2 * k * error + _ROUNDING * k**2,
+        complete=roots.complete and not doubtful.any(),
+        accurate=False,
+    )
+    if states:
+        panels = (
+            to_panels(fine.mesh, fine.signs, found.charges[:, true], high, 10 ** -max(digits - 1, 6.5))
+            if len(k)
+            else []
+        )
+        window = replace(window, states=tuple(map(State, repeat(table), window.energy, panels)))
+    return _Attempt(window, roots, float(found.residual[true].max(initial=0.0)))
+
+
+def _cautious(errors: Real, share: float) -> Real:
+    """Two values of a level can agree by chance, so no error is put below a share of the typical one."""
+    return np.maximum(errors, share * np.sqrt(np.mean(errors**2))) if len(errors) else errors
 
 
 def join(windows: list[Window]) -> Window:
@@ -81,52 +108,50 @@ def join(windows: list[Window]) -> Window:
         complete=spectrum.complete,
         accurate=spectrum.accurate,
         singular_value=np.concatenate(curves) if curves else None,
+        states=spectrum.states,
     )
 
 
 def _compare(window: Window, earlier: Window) -> Window:
     """Lower the errors to the change since an earlier, coarser attempt, which is the sharper estimate at corners."""
-    inside = [w.energy[(w.energy > window.reach_start) & (w.energy < window.reach_stop)] for w in (window, earlier)]
-    if len(inside[1]) != len(window.energy) or not len(window.energy):
+    before = earlier.energy[(earlier.energy > window.reach_start) & (earlier.energy < window.reach_stop)]
+    if len(before) != len(window.energy):
         return window
-    change = np.abs(window.energy - inside[1])
-    change = 2 * np.maximum(change, np.sqrt(np.mean(change**2))) + 4e-15 * window.energy
+    change = 2 * _cautious(np.abs(window.energy - before), 1.0) + _ROUNDING * window.energy
     return replace(window, error=np.minimum(window.error, change))
 
 
 def search(
-    table: Table, symmetry: str, start: float, stop: float, tolerance: float, scan_energy: Real | None
+    table: Table, symmetry: str, start: float, stop: float, tolerance: float, scan_energy: Real | None, states: bool
 ) -> Window:
     """The window from `start` to `stop`, which is no wider than `window_width`, for a class with all mirrors used."""
     signs, step = characters(table, symmetry), mean_spacing(table, symmetry)
-    low = max(np.sqrt(start), lowest_k(table))
-    high = max(np.sqrt(stop), 1.001 * low if low > np.sqrt(start) else low)
-    digits = float(np.clip(-np.log10(tolerance), 4, 13))
-    best: Window | None = None
+    low = float(max(np.sqrt(start), lowest_k(table)))
+    high = float(max(np.sqrt(stop), 1.001 * low if low > np.sqrt(start) else low))
+    # States are of first order in the error of the mesh, and levels of second.
+    state_tolerance = max(tolerance, _FINEST_STATE) if states else np.inf
+    digits = float(np.clip(max(-np.log10(tolerance), _STATE_DIGITS - np.log10(state_tolerance)), 4, 13))
+    best, least, curves = None, np.inf, None
     for effort, splits in enumerate(_SPLITS):
-        plans, factor = layouts(table, signs, high, digits), 1 + 0.15 * effort
-        operators = [Operator(Mesh.build(table, plans, factor * share), signs) for share in _MESHES]
+        plans, factor = layouts(table, signs, high, min(digits + effort, 13)), 1 + 0.15 * effort
+        meshes = [Mesh.build(table, plans, factor * share, states * _STATE_NODES) for share in _MESHES]
+        operators = [Operator(mesh, signs) for mesh in meshes]
         if effort and len(operators[0].mesh) > max(_MOST_NODES, high * table.length / len(signs)):
             break
-        parts = [_search_band(operators, a, b, digits, effort) for a, b in pairwise(np.linspace(low, high, splits + 1))]
+        edges = pairwise(np.linspace(low, high, splits + 1).tolist())
+        parts = [_search_band(operators, a, b, min(digits + effort, 13), effort, states) for a, b in edges]
         window = join([part.window for part in parts])
-        if best is None:
-            first = parts[0]
-        elif best.complete and window.complete:
+        if scan_energy is not None and not effort:
+            curves = singular_values(operators[0], np.sqrt(scan_energy), parts[0].roots, step / (low + high))
+        if best is not None and best.complete and window.complete:
             window = _compare(window, best)
-        worst = window.error.max(initial=0.0) / step
-        window = replace(window, accurate=bool(worst <= tolerance))
-        if best is not None and best.complete and not (window.complete and worst < best.error.max() / step):
-            if effort > 2:
-                break  # rounding has taken over
-        else:
-            best = window
+        excess = max(window.error.max(initial=0.0) / step / tolerance, *(p.residual / state_tolerance for p in parts))
+        if best is None or not best.complete or (window.complete and excess < least):
+            best, least = replace(window, accurate=bool(excess <= 1)), excess
+        elif effort > 1:
+            break  # rounding has taken over
         if best.complete and best.accurate:
             break
-        digits = min(digits + 1, 13)
     assert best is not None
-    curves = None
-    if scan_energy is not None:
-        curves = singular_values(first.operator, np.sqrt(scan_energy), first.roots, step / (low + high))
-    below = best.reach_start if low == np.sqrt(start) else min(start, 0.0) - step  # no level lies below `lowest_k`
+    below = best.reach_start if low == np.sqrt(start) else -step  # no level lies below `lowest_k`
     return replace(best, start=start, stop=stop, reach_start=below, singular_value=curves)

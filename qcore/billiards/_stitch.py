@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._pieces import Real
+from ._state import State
 
 #: Two values of one level differ by less than this many times the sum of their error estimates.
 _AGREEMENT = 10.0
@@ -22,6 +23,7 @@ class Window:
     `energy` (n,) is ascending and holds every level of [reach_start, reach_stop), which is a little wider than
     [start, stop) so that neighbours overlap; `error` (n,) estimates its absolute error. `complete` says that the
     count check held, and `accurate` that the tolerance was met. `singular_value` (m, 3) is that of `operator`.
+    `states`, if asked for, has one for each level.
     """
 
     start: float
@@ -34,6 +36,7 @@ class Window:
     accurate: bool
     singular_value: Real | None = None
     operator: str = ""
+    states: tuple[State, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,8 @@ class Spectrum:
     """Ascending levels `energy` (n,) with their `error` (n,); level i is entry `index[i]` of window `window[i]`.
 
     `agreed` (windows,) is False for a window that contradicts a neighbour. `complete` says that all count checks
-    held and all neighbours agreed, and `accurate` that every window met the tolerance.
+    held and all neighbours agreed, and `accurate` that every window met the tolerance. `states` has one for each
+    level if the windows have them.
     """
 
     energy: Real
@@ -51,6 +55,7 @@ class Spectrum:
     agreed: NDArray[np.bool_]
     complete: bool
     accurate: bool
+    states: tuple[State, ...] | None = None
 
 
 def _below(window: Window, edge: float) -> int:
@@ -97,6 +102,9 @@ def stitch(windows: Sequence[Window]) -> Spectrum:
             last[i], first[i + 1] = int(np.searchsorted(left.energy, cut)), int(np.searchsorted(right.energy, cut))
             agreed[i : i + 2] &= same
     picks = [np.arange(a, b) for a, b in zip(first, last, strict=True)]
+    states = None
+    if windows and all(w.states is not None for w in windows):
+        states = tuple(state for w, a, b in zip(windows, first, last, strict=True) for state in (w.states or ())[a:b])
     return Spectrum(
         energy=np.concatenate([[], *(w.energy[pick] for w, pick in zip(windows, picks, strict=True))]),
         error=np.concatenate([[], *(w.error[pick] for w, pick in zip(windows, picks, strict=True))]),
@@ -105,4 +113,5 @@ def stitch(windows: Sequence[Window]) -> Spectrum:
         agreed=agreed,
         complete=bool(agreed.all()) and all(w.complete for w in windows),
         accurate=all(w.accurate for w in windows),
+        states=states,
     )
