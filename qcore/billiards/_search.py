@@ -75,13 +75,10 @@ def _search_band(
         error=2 * k * error + _ROUNDING * k**2,
         complete=roots.complete and not doubtful.any(),
         accurate=False,
+        states=() if states else None,
     )
-    if states:
-        panels = (
-            to_panels(fine.mesh, fine.signs, found.charges[:, true], high, 10 ** -max(digits - 1, 6.5))
-            if len(k)
-            else []
-        )
+    if states and len(k):
+        panels = to_panels(fine.mesh, fine.signs, found.charges[:, true], high, 10 ** -max(digits - 1, 6.5))
         window = replace(window, states=tuple(map(State, repeat(table), window.energy, panels)))
     return _Attempt(window, roots, float(found.residual[true].max(initial=0.0)))
 

@@ -161,14 +161,12 @@ class State:
         angles = np.pi * (np.arange(count) + 0.5) / count  # psi is real, so half of the directions tell all
         rays = self._rays(angles, 2e-5)
         if phi is None:
-            p, total = next(rays)
-            total = j0(distance[..., None] * p) @ sum((weights for _, weights in rays), total)
-        else:
-            total = sum(
-                np.cos(distance[..., None] * p * np.cos(angle - phi)) @ weights
-                for angle, (p, weights) in zip(angles, rays, strict=True)
-            )
-        return np.asarray(total * 2 * np.pi / count)
+            p, first = next(rays)
+            return j0(distance[..., None] * p) @ sum((weights for _, weights in rays), first) * 2 * np.pi / count
+        total = np.zeros(distance.shape)
+        for angle, (p, weights) in zip(angles, rays, strict=True):
+            total += np.cos(distance[..., None] * p * np.cos(angle - phi)) @ weights
+        return total * 2 * np.pi / count
 
     def poincare_husimi(self, s: ArrayLike, p: ArrayLike, width: float | None = None) -> Real:
         """H (len(s), len(p)) = |<c, u>|^2 / (2 pi k), on the Poincare section with p the tangential velocity.
