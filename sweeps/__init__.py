@@ -3,7 +3,8 @@
 Reading a sweep
     load, from_dict, examples
 Building one in code
-    BilliardSweep, with Billiard, Scan and BilliardOutput; MapSweep, with Map, MapOutput and Husimi; Sweep is either
+    BilliardSweep, with Billiard, Scan and BilliardOutput; MapSweep, with Map and MapOutput; Sweep is either
+    Husimi and WaveFunctions choose states in an output
 Results
     open_dataset
 Refusals
@@ -18,8 +19,9 @@ from ._errors import StoreError, SweepError
 
 if TYPE_CHECKING:
     from ._billiard_sweep import Billiard, BilliardOutput, BilliardSweep, Scan
+    from ._chosen import Husimi, WaveFunctions
     from ._dataset import open_dataset
-    from ._map_sweep import Husimi, Map, MapOutput, MapSweep
+    from ._map_sweep import Map, MapOutput, MapSweep
     from ._spec import Sweep, from_dict, load
 
 __all__ = [
@@ -34,6 +36,7 @@ __all__ = [
     "StoreError",
     "Sweep",
     "SweepError",
+    "WaveFunctions",
     "examples",
     "from_dict",
     "load",
@@ -43,8 +46,9 @@ __all__ = [
 # Imported on first use, so that the command line starts without NumPy, pydantic, Zarr or xarray.
 _LAZY = {
     "_billiard_sweep": ("Billiard", "BilliardOutput", "BilliardSweep", "Scan"),
+    "_chosen": ("Husimi", "WaveFunctions"),
     "_dataset": ("open_dataset",),
-    "_map_sweep": ("Husimi", "Map", "MapOutput", "MapSweep"),
+    "_map_sweep": ("Map", "MapOutput", "MapSweep"),
     "_spec": ("Sweep", "from_dict", "load"),
 }
 

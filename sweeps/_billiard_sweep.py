@@ -11,6 +11,7 @@ from qcore import billiards
 from qcore.billiards import riemann
 
 from . import _own_tables as own
+from ._chosen import Husimi, WaveFunctions
 from ._errors import SweepError
 from ._limits import MAX_CURVE_SAMPLES, MAX_LEVELS, MAX_MATRIX_SIZE, MAX_WAVELENGTHS
 from ._model import HOMES, Section, SweepBase
@@ -19,6 +20,12 @@ from ._parameters import as_axes, build, check_interior, corners, count_points, 
 from ._values import integer, interval, is_list, items, number, switch
 
 _PAPER_KEYS = ("points_per_wavelength", "matrix_size", "green", "beta")
+# The outputs that need eigenstates, and the names that each takes in the dataset.
+_STATE_NAMES = {
+    "boundary_functions": ("s", "arclength", "panel", "term"),
+    "husimi": ("state", "q", "p", "husimi", "husimi_arclength"),
+    "wave_functions": ("state", "x", "y", "wave_function", "wave_function_x", "wave_function_y"),
+}
 
 
 class Billiard(Section):
@@ -218,11 +225,14 @@ class BilliardOutput(Section):
     singular_values: bool = True
     boundary_functions: bool = False
     determinant: bool = False
+    husimi: Husimi | None = None
+    wave_functions: WaveFunctions | None = None
 
     @classmethod
     def _read(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         given = entries(given, cls.model_fields, "[output]", HOMES)
-        return {key: switch(value, f"[output] {key}") for key, value in given.items()}
+        chosen = {kind._key: kind._or_none(given.pop(kind._key, False)) for kind in (Husimi, WaveFunctions)}
+        return {key: switch(value, f"[output] {key}") for key, value in given.items()} | chosen
 
     def to_dict(self) -> dict[str, Any]:
         """The canonical form; `determinant`, which only the paper's method has, appears only if it is asked for."""
@@ -252,8 +262,13 @@ class BilliardSweep(SweepBase):
         _check_size(billiard, scan)
         if output.determinant and scan.paper is None:
             raise SweepError('[output] determinant belongs to the paper\'s method; add method = "paper" under [scan]')
-        if output.boundary_functions and scan.paper is not None:
-            raise SweepError('[output] boundary_functions needs the default method; remove it, or method = "paper"')
+        for key in (key for key in _STATE_NAMES if getattr(output, key)):
+            if scan.paper is not None:
+                raise SweepError(f'[output] {key} needs the default method; remove either it or method = "paper"')
+            for name in billiard._values.keys() & _STATE_NAMES[key]:
+                raise SweepError(
+                    f"[billiard] {show(name)} cannot name a parameter, as [output] {key} needs it; rename it"
+                )
         if not billiard.tables:
             check_interior(billiards.SHAPES[billiard.shape], billiard._values, f"[billiard] {billiard.shape}")
         return given | {"billiard": billiard, "scan": scan, "output": output}

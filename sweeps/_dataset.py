@@ -50,7 +50,7 @@ def _lazy(variable: Chunked, orders: list[np.ndarray], parameters: int) -> Any:
     rows = height * max(1, BLOCK_BYTES // (height * math.prod(row) * reader.dtype.itemsize))
     return dask.array.from_array(
         reader,
-        chunks=(*[1] * parameters, rows, *row),
+        chunks=(*[1] * parameters, min(rows, variable.most_rows or rows), *row),
         name=f"{variable.array.name}-{uuid.uuid4().hex}",
         fancy=False,
         meta=np.empty((0,) * reader.ndim, reader.dtype),

@@ -2,21 +2,20 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 from pydantic import ConfigDict, Field
 
 from qcore import maps
 
 from . import _own_maps as own
+from ._chosen import Husimi
 from ._errors import SweepError
-from ._limits import MAX_HUSIMI_GRID, MAX_N
+from ._limits import MAX_N
 from ._model import HOMES, Section, SweepBase
-from ._names import choice, entries, lookup, show
+from ._names import choice, entries, lookup
 from ._parameters import as_axes, build, check_interior, corners, count_points, read_parameters, signature, split
-from ._values import integer, integer_axis, is_list, switch
-
-_HUSIMI_FORMS = 'write husimi = { states = 20 } for the first 20; states can also be a list of indices, or "all"'
+from ._values import integer_axis, switch
 
 
 class Map(Section):
@@ -80,34 +79,6 @@ def _read_own(given: Mapping[str, Any]) -> dict[str, Any]:
     return {"name": own.CUSTOM, "N": N, "maps": data, **values}
 
 
-class Husimi(Section):
-    """Which Husimi functions to store: `states` (the first n, indices, or "all") on `grid` x `grid` points.
-
-    >>> Husimi(states=[7, 0]).states
-    (0, 7)
-    """
-
-    states: int | tuple[int, ...] | Literal["all"]
-    grid: int | None = None
-
-    @classmethod
-    def _read(cls, given: Mapping[str, Any]) -> dict[str, Any]:
-        found = entries(given, ("states", "grid"), "[output] husimi")
-        states, where = found.get("states"), "[output] husimi.states"
-        if lookup(states, ["all"]):
-            found["states"] = "all"
-        elif states is None or (isinstance(states, str) and not any(map(str.isdigit, states))):
-            problem = "is missing" if states is None else f"= {show(states)} names no states"
-            raise SweepError(f"{where} {problem}; {_HUSIMI_FORMS}")
-        elif is_list(states) or isinstance(states, Mapping):
-            found["states"] = integer_axis(states, where, 0, MAX_N - 1)
-        else:
-            found["states"] = integer(states, where, 1, MAX_N)
-        if "grid" in found:
-            found["grid"] = integer(found["grid"], "[output] husimi.grid", 1, MAX_HUSIMI_GRID)
-        return found
-
-
 class MapOutput(Section):
     """The section [output] of a map sweep: what is stored beside eigenphases and sectors.
 
@@ -124,12 +95,7 @@ class MapOutput(Section):
     def _read(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         found = entries(given, cls.model_fields, "[output]", HOMES)
         found |= {key: switch(value, f"[output] {key}") for key, value in found.items() if key != "husimi"}
-        husimi = found.pop("husimi", False)
-        if isinstance(husimi, Mapping | Husimi):
-            found["husimi"] = Husimi._of(husimi, "[output] husimi")
-        elif husimi is not False and not lookup(husimi, ["false"]):
-            raise SweepError(f"[output] husimi = {show(husimi)} is not a table; {_HUSIMI_FORMS}")
-        return found
+        return found | {"husimi": Husimi._or_none(found.get("husimi", False))}
 
     def to_dict(self) -> dict[str, Any]:
         """The canonical form; `ipr` and `wehrl_entropy` appear only if they are asked for."""

@@ -16,8 +16,10 @@ HOMES = {
     **dict.fromkeys(("energy", "k", "tolerance", "method"), "[scan] of a billiard sweep"),
     **dict.fromkeys(("points_per_wavelength", "matrix_size", "green", "beta"), "[scan] of a billiard sweep"),
     **dict.fromkeys(("singular_values", "boundary_functions", "determinant"), "[output] of a billiard sweep"),
+    "wave_functions": "[output] of a billiard sweep",
+    "husimi": "[output]",
     **dict.fromkeys(("name", "N", "kappa"), "[map]"),
-    **dict.fromkeys(("husimi", "eigenvectors", "ipr", "wehrl_entropy"), "[output] of a map sweep"),
+    **dict.fromkeys(("eigenvectors", "ipr", "wehrl_entropy"), "[output] of a map sweep"),
     **dict.fromkeys(("states", "grid"), "husimi, as in husimi = { states = 20, grid = 200 }"),
 }
 

@@ -2,13 +2,14 @@
 
 import xarray as xr
 
+from ._eigenstates import Eigenstates
 from ._spectral import SpectralStatistics
 from ._staircase import Staircase
 from ._states import StateStatistics
 
 
 @xr.register_dataset_accessor("chaos")
-class Chaos(SpectralStatistics, Staircase, StateStatistics):
+class Chaos(SpectralStatistics, Staircase, StateStatistics, Eigenstates):
     """``ds.chaos``, on a sweep's dataset or any selection of it.
 
     Every spectral statistic takes two keywords.

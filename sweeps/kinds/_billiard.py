@@ -1,4 +1,4 @@
-"""Billiards: one shard for each point and energy window, and one derived shard that stitches a point's windows."""
+"""Billiards: one shard for each point and energy window, and derived shards that stitch them and draw states."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -12,7 +12,17 @@ from qcore._cost import Cost
 from qcore.billiards import riemann
 from sweeps import _own_tables as own
 from sweeps._billiard_sweep import BilliardSweep
-from sweeps._errors import SweepError
+from sweeps.kinds._boundary import boundary_contents, write_boundary
+from sweeps.kinds._pictures import (
+    PICTURE_KEY,
+    current_pictures,
+    picture_contents,
+    picture_cost,
+    picture_shards,
+    write_pictures,
+)
+from sweeps.kinds._state_layout import PICTURES, state_layout
+from sweeps.kinds._window_states import PointStates, Problem, states_of_stored, write_states
 from sweeps.kinds._windows import COLUMNS, FORMS, RANKS, Finished, lattice, raw_key, scan, slot_of, slots
 from sweeps.store._files import Files
 from sweeps.store._kind import Chunked, Contents, Listed, Outputs
@@ -49,13 +59,11 @@ _last_table: dict[tuple[str, str], billiards.Table] = {}
 
 
 class BilliardKind:
-    """Outputs of a window: ``levels``, ``curves`` and, with the paper's method, ``determinant``."""
+    """Outputs of a window: ``levels``, ``curves``, ``states`` and, with the paper's method, ``determinant``."""
 
     direct = False
 
     def layout(self, plan: Plan, sweep: BilliardSweep) -> dict[str, Any]:
-        if sweep.output.boundary_functions:
-            raise SweepError("[output] boundary_functions: this qsweep cannot compute them; remove the key")
         old, start, stop, tolerance = plan.layout, sweep.scan.start, sweep.scan.stop, sweep.scan.tolerance
         extras = _method(old, sweep) | _own_tables(plan, sweep)
         if sweep.output.determinant or old.get("determinant"):
@@ -83,6 +91,8 @@ class BilliardKind:
         if choose_step:
             step = sweep.scan.step or float(spacing) / STEPS_PER_SPACING
         lowest, highest = old.get("range", (start, stop))
+        if states := state_layout(plan, sweep, windows, max(highest, stop), partial(_table, plan, sweep)):
+            extras["states"] = states
         return {
             "tolerance": tolerance,
             "step": step,
@@ -96,20 +106,27 @@ class BilliardKind:
     def shards(self, plan: Plan, records: Records) -> Iterator[tuple[str, Outputs]]:
         start, stop = plan.layout["asked"]["range"]
         outputs = ("levels", *(output for output in COLUMNS if plan.layout["asked"].get(output)))
+        wanted = plan.layout.get("states", {}).get("wanted", {})
         for index in plan.asked_points():
             windows = slots(plan, point_key(index))
             # The windows between old results and the asked range are wanted too: a spectrum has no holes.
             held = [w.position for w in windows if w.key in records or (w.start < stop and w.stop > start)]
             for slot in windows[held[0] : held[-1] + 1]:
-                yield slot.key, outputs if (slot.start < stop and slot.stop > start) or slot.key not in records else ()
+                asked = outputs if (slot.start < stop and slot.stop > start) or slot.key not in records else ()
+                with_states = wanted == "all" or slot.position in wanted.get(point_key(index), ())
+                yield slot.key, (*asked, "states") if with_states else asked
 
     def assemblies(self, plan: Plan, records: Records) -> Iterator[tuple[str, Outputs]]:
-        return ((point + _STITCH, (finished.signature,)) for point, finished in _finished(plan, records).items())
+        points = _finished(plan, records)
+        yield from ((point + _STITCH, (finished.signature,)) for point, finished in points.items())
+        yield from picture_shards(plan, points)
 
     def describe(self, plan: Plan, key: str, outputs: Outputs) -> tuple[str, Cost]:
         label = plan.label(point_index(key))
         if key.endswith(_STITCH):
             return f"{label}, joining the windows", STITCH_COST
+        if PICTURE_KEY in key:
+            return f"{label}, pictures of states", picture_cost(plan)
         slot = slot_of(plan, key)
         if (method := _paper(plan)) is None:
             cost = billiards.window_cost(*_problem(plan, key), curves="curves" in outputs)
@@ -121,15 +138,23 @@ class BilliardKind:
     def compute(self, plan: Plan, shard: Shard, outputs: Outputs) -> Sequence[str]:
         if shard.key.endswith(_STITCH):
             return _stitch(plan, shard)
+        if PICTURE_KEY in shard.key:
+            table = _table_at(plan, point_index(shard.key))
+            return write_pictures(plan, shard, _stored(plan, shard), table, partial(_problem, plan))
         if (method := _paper(plan)) is not None:
             return _compute_as_paper(plan, shard, outputs, method)
         slot, step = slot_of(plan, shard.key), plan.layout["step"]
         energies = np.array(lattice(step, slot.start, slot.stop)) * step if "curves" in outputs else np.empty(0)
-        if "levels" not in outputs and not energies.size:
+        if outputs == ("curves",) and not energies.size:
             return outputs
-        window = billiards.solve_window(*_problem(plan, shard.key), scan_energy=energies if energies.size else None)
+        problem, with_states = _problem(plan, shard.key), "states" in outputs
+        window = billiards.solve_window(*problem, scan_energy=energies if energies.size else None, states=with_states)
         if "levels" in outputs:
             _write_levels(shard, window)
+            if with_states:
+                write_states(shard, [state.panels for state in window.states or ()], sound=True)
+        elif with_states:
+            write_states(shard, *states_of_stored(shard.files, shard.key, shard.record, problem, window))
         if energies.size:
             shard.write_chunk(raw_key(shard.key, "curves"), np.asarray(window.singular_value, np.float64))
         return outputs
@@ -165,17 +190,32 @@ class BilliardKind:
                 Listed("rank", "rank of the singular value, 0 the smallest", ("rank",), np.arange(RANKS)),
             ]
             arrays += [SINGULAR_VALUE, *(DETERMINANT if plan.layout.get("determinant") else ())]
-        return Contents(listed, [Chunked(array, partial(_read, files, points, array)) for array in arrays])
+        parts = [Contents(listed, [Chunked(array, partial(_read, files, points, array)) for array in arrays])]
+        states = plan.layout.get("states", {})
+        if "samples" in states:
+            parts.append(boundary_contents(plan, files, points, partial(_table_at, plan)))
+        if any(name in states for name in PICTURES):
+            parts.append(picture_contents(plan, files, records, points, count))
+        return Contents([item for p in parts for item in p.listed], [item for p in parts for item in p.chunked])
 
     def warnings(self, plan: Plan, records: Records) -> list[str]:
-        warnings = []
-        for point, finished in _finished(plan, records).items():
+        points = _finished(plan, records)
+        warnings = [
+            f"{plan.label(point_index(key))}: level {level} has no picture, as no sound state was found for it"
+            for key, record in current_pictures(plan, records, points).items()
+            for level in record.facts["lacking"]
+        ]
+        for point, finished in points.items():
             facts = _stitched(records, point, finished)
             for i, (slot, record) in enumerate(finished.windows):
                 checks = (
                     (record.facts["complete"], "the count check failed, so a level may be missing or false"),
                     (facts is None or facts["agreed"][i], "the levels disagree with those of a neighbouring window"),
                     (record.facts["accurate"], "the tolerance was not reached; `error` has the estimates"),
+                    (
+                        record.facts.get("states", {}).get("sound", True),
+                        "the states added later are inaccurate, or do not match the levels",
+                    ),
                 )
                 warnings += [
                     f"{plan.label(point_index(point))}, E from {slot.start:.6g} to {slot.stop:.6g}: {text}"
@@ -255,11 +295,15 @@ def _table_name(point: dict[str, Any]) -> str:
     return ", ".join(f"{key} = {value!r}" for key, value in sorted(point.items()) if key != "symmetry")
 
 
-def _problem(plan: Plan, key: str) -> tuple[billiards.Table, str, float, float, float]:
+def _problem(plan: Plan, key: str) -> Problem:
     """Table, symmetry, start, stop and tolerance of a window."""
-    sweep, index, slot = plan.sweep, point_index(key), slot_of(plan, key)
-    assert isinstance(sweep, BilliardSweep)
-    return _table(plan, sweep, index), plan.point(index)["symmetry"], slot.start, slot.stop, plan.layout["tolerance"]
+    index, slot = point_index(key), slot_of(plan, key)
+    return _table_at(plan, index), plan.point(index)["symmetry"], slot.start, slot.stop, plan.layout["tolerance"]
+
+
+def _table_at(plan: Plan, index: Index) -> billiards.Table:
+    assert isinstance(plan.sweep, BilliardSweep)
+    return _table(plan, plan.sweep, index)
 
 
 def _table(plan: Plan, sweep: BilliardSweep, index: Index) -> billiards.Table:
@@ -291,10 +335,16 @@ def _stitched(records: Records, point: str, finished: Finished) -> dict[str, Any
     return record.facts if record is not None and record.outputs == [finished.signature] else None
 
 
+def _stored(plan: Plan, shard: Shard) -> PointStates:
+    """What the windows of a derived shard's point hold now."""
+    point = point_key(point_index(shard.key))
+    records = {slot.key: read_record(shard.files, slot.key) for slot in slots(plan, point)}
+    return PointStates(shard.files, Finished.of(plan, records, point))
+
+
 def _stitch(plan: Plan, shard: Shard) -> list[str]:
-    point, index = shard.key.removesuffix(_STITCH), point_index(shard.key)
-    finished = Finished.of(plan, {slot.key: read_record(shard.files, slot.key) for slot in slots(plan, point)}, point)
-    spectrum = finished.spectrum(shard.files)
+    index, stored = point_index(shard.key), _stored(plan, shard)
+    finished, spectrum = stored.finished, stored.spectrum
     values = finished.per_level(spectrum)
     for array in PER_LEVEL:
         shard.write(array, index, values[array.name])
@@ -303,6 +353,8 @@ def _stitch(plan: Plan, shard: Shard) -> list[str]:
         values = finished.determinant(shard.files)
         for array in DETERMINANT:
             shard.write(array, index, values[array.name])
+    if finished.samples:
+        write_boundary(plan, shard, index, stored, _table_at(plan, index))
     shard.facts.update(_summary(spectrum))
     return [finished.signature]
 

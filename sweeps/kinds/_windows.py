@@ -41,6 +41,12 @@ def raw_key(shard: str, output: str) -> str:
     return f"qsweep/windows/{shard.replace('_', '/')}.{output}"
 
 
+def stored_levels(files: Files, shard: str, record: Record) -> np.ndarray:
+    """The energies and errors (2, n) of a finished window."""
+    key = raw_key(shard, "levels")  # a window without levels has no such file
+    return (read_chunk(files, record, key, "float64") if key in record.chunks else np.empty(0)).reshape(2, -1)
+
+
 @dataclass(frozen=True)
 class Slot:
     """The place of a window: its shard's key, its position from the lowest window of its point, and its edges."""
@@ -68,34 +74,34 @@ def slot_of(plan: Plan, key: str) -> Slot:
 
 @dataclass(frozen=True)
 class Finished:
-    """The finished windows of one point, ascending, and the lattice of the store's `scan_energy`."""
+    """The finished windows of one point, ascending, the lattice of `scan_energy`, and the length of `s`."""
 
     windows: list[tuple[Slot, Record]]
     step: float | None
     origin: int
+    samples: int | None
 
     @classmethod
     def of(cls, plan: Plan, records: Records, point: str) -> "Finished":
         """Those that have a record."""
         windows = [(slot, records[slot.key]) for slot in slots(plan, point) if slot.key in records]
-        return cls([pair for pair in windows if "levels" in pair[1].outputs], plan.layout["step"], scan(plan).start)
+        windows = [pair for pair in windows if "levels" in pair[1].outputs]
+        return cls(windows, plan.layout["step"], scan(plan).start, plan.layout.get("states", {}).get("samples"))
 
     @cached_property
     def signature(self) -> str:
         """Changes whenever the point's rows of the root arrays would."""
         inputs = [(slot.position, sorted(record.chunks.items()), record.facts) for slot, record in self.windows]
-        return hashlib.sha256(json.dumps([self.origin, inputs], sort_keys=True).encode()).hexdigest()[:16]
+        sampling = [self.samples] if self.samples else []
+        return hashlib.sha256(json.dumps([self.origin, inputs, *sampling], sort_keys=True).encode()).hexdigest()[:16]
 
     def spectrum(self, files: Files) -> billiards.Spectrum:
         """Every level of these windows, once."""
         windows = []
         for slot, record in self.windows:
-            key = raw_key(slot.key, "levels")  # a window without levels has no such file
-            values = read_chunk(files, record, key, "float64") if key in record.chunks else np.empty(0)
-            energy, error = values.reshape(2, -1)
-            windows.append(
-                billiards.Window(start=slot.start, stop=slot.stop, energy=energy, error=error, **record.facts)
-            )
+            energy, error = stored_levels(files, slot.key, record)
+            facts = {name: value for name, value in record.facts.items() if name != "states"}
+            windows.append(billiards.Window(start=slot.start, stop=slot.stop, energy=energy, error=error, **facts))
         return billiards.stitch(windows)
 
     def per_level(self, spectrum: billiards.Spectrum) -> dict[str, np.ndarray]:

@@ -32,10 +32,14 @@ class Listed:
 
 @dataclass(frozen=True)
 class Chunked:
-    """A variable that shards write. ``read(index, rows)`` gives rows of one point, NaN unless finished; it pickles."""
+    """A variable that shards write. ``read(index, rows)`` gives rows of one point, NaN unless finished; it pickles.
+
+    `most_rows` limits a Dask chunk, for rows that are slow to read or are mostly wanted singly.
+    """
 
     array: Array
     read: Callable[[Index, np.ndarray], np.ndarray]
+    most_rows: int | None = None
 
 
 @dataclass(frozen=True)
