@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from workflows._errors import OptionError, UnfinishedError
-from workflows.cli import _compute, _look
+from workflows.cli import _compute, _export, _look, _plot, _report
 
 UNFINISHED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -20,7 +20,16 @@ UNFINISHED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 GARBAGE_THRESHOLD = 100_000
 
 # A command returns whether the store it dealt with is complete. It imports what it needs when it is called.
-COMMANDS: tuple[Callable[..., bool], ...] = (_compute.run, _compute.resume, _look.status, _look.show, _look.example)
+COMMANDS: tuple[Callable[..., bool], ...] = (
+    _compute.run,
+    _compute.resume,
+    _look.status,
+    _look.show,
+    _plot.plot,
+    _report.report,
+    _export.export,
+    _look.example,
+)
 
 
 def main() -> None:

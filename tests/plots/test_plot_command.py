@@ -1,0 +1,37 @@
+"""`qsweep plot`, as a real process."""
+
+import subprocess
+import sys
+
+import pytest
+
+import sweeps
+from sweeps.store import Store
+
+
+def plot(folder, *arguments):
+    command = [sys.executable, "-m", "workflows.cli", "plot", *map(str, arguments)]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
+
+
+def test_it_writes_a_picture(stores, tmp_path):
+    result = plot(tmp_path, stores["map"], "husimi-gallery", "--sel", "N=120", "--sel", "kappa=1.5", "--level", "0:2")
+    assert (result.returncode, result.stdout, result.stderr) == (0, "map-husimi-gallery.png\n", "")
+    assert (tmp_path / "map-husimi-gallery.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [(["spacing"], "add --sel N=120 --sel kappa=1.5"), (["statistic", "--grid", "9"], "takes --sel, --statistic")],
+)
+def test_bad_input_writes_nothing(stores, tmp_path, arguments, advice):
+    result = plot(tmp_path, stores["map"], *arguments)
+    assert result.returncode == 2 and advice in result.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_store_with_nothing_computed_suits_the_classical_kinds(tmp_path):
+    Store.prepare(sweeps.load("stadium"), tmp_path / "empty.zarr")
+    result = plot(tmp_path, "empty.zarr")
+    assert result.returncode == 0 and "resume" in result.stderr
+    assert [line.split()[0] for line in result.stdout.splitlines()] == ["phase-portrait", "trajectory"]

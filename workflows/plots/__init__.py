@@ -1,0 +1,59 @@
+"""Pictures of a sweep's dataset. Each is ``f(ds, *, options, ax=None)``, draws onto matplotlib axes and returns them.
+
+Choosing
+    KINDS, the functions by their names on the command line; suitable, the names that a dataset has the data for
+A billiard's scan
+    singular_values, determinant, delta_n
+Spectra
+    spacing, cumulative_spacing, number_variance, levels, statistic, unit_circle
+A map's eigenvectors
+    eigenvector, components, cumulative_components
+Phase space
+    husimi, husimi_gallery, phase_portrait, trajectory
+A billiard's states
+    wave_function, boundary_function, momentum, angular_distribution, autocorrelation
+
+A picture that lacks an output or a selection raises a ValueError that says what to add.
+
+>>> import tempfile, sweeps, workflows
+>>> sweep = sweeps.from_dict({"map": {"name": "standard", "N": 40, "kappa": 1.5}})
+>>> from matplotlib.figure import Figure
+>>> with tempfile.TemporaryDirectory() as folder:
+...     unit_circle(workflows.run(sweep, folder), ax=Figure().add_subplot()).get_title()
+'standard map, N = 40, kappa = 1.5'
+"""
+
+from ._classical import phase_portrait, trajectory
+from ._eigenvectors import components, cumulative_components, eigenvector
+from ._husimi import husimi, husimi_gallery
+from ._kinds import KINDS, suitable
+from ._parameters import levels, statistic
+from ._scan import delta_n, determinant, singular_values
+from ._spectra import cumulative_spacing, number_variance, spacing, unit_circle
+from ._states import angular_distribution, autocorrelation, boundary_function, momentum, wave_function
+
+__all__ = [
+    "KINDS",
+    "angular_distribution",
+    "autocorrelation",
+    "boundary_function",
+    "components",
+    "cumulative_components",
+    "cumulative_spacing",
+    "delta_n",
+    "determinant",
+    "eigenvector",
+    "husimi",
+    "husimi_gallery",
+    "levels",
+    "momentum",
+    "number_variance",
+    "phase_portrait",
+    "singular_values",
+    "spacing",
+    "statistic",
+    "suitable",
+    "trajectory",
+    "unit_circle",
+    "wave_function",
+]

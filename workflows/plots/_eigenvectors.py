@@ -1,0 +1,83 @@
+"""A map's eigenvectors, and the distribution of their components."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from xarray import Dataset
+
+from qcore.statistics import component_law
+from workflows._errors import OptionError
+
+from ._canvas import canvas, legend
+from ._kinds import Needs, kind
+from ._point import Levels, chosen, chosen_one, stored_levels, title
+
+_VECTORS = Needs(map=("eigenvector",))
+# Enough for a smooth histogram, and quick to load at any N.
+_STATES_POOLED = 20
+_LAWS = {
+    "porter-thomas": ("Porter-Thomas (COE)", "C3--"),
+    "exponential": ("exponential (CUE)", "C1-."),
+    "semicircle": ("semicircle", "C3--"),
+}
+
+
+@kind(_VECTORS)
+def eigenvector(ds: Dataset, *, level: int | None = None, ax: Axes | None = None) -> Axes:
+    """The moduli of one eigenvector's components. `level` is by default the first."""
+    index = chosen_one(level, stored_levels(ds), 0)
+    vector = ds["eigenvector"].sel(level=index).values[: ds["N"].item()]
+    ax = canvas(ax, f"{title(ds)}, level {index}", "$j$", "$|c_j|$")
+    ax.plot(np.abs(vector), ".", markersize=np.clip(80 / np.sqrt(len(vector)), 1, 6))
+    ax.set_ylim(bottom=0)
+    return ax
+
+
+def _sample(ds: Dataset, level: Levels, law: str | None, y: str, ax: Axes | None) -> tuple[Axes, np.ndarray, float]:
+    """Labelled axes, the components of the chosen states in ascending order, and the end of the abscissa."""
+    if law is not None and law not in _LAWS:
+        raise OptionError(f'there is no law "{law}"; choose one of {", ".join(_LAWS)}')
+    indices, amplitude = chosen(level, stored_levels(ds), slice(_STATES_POOLED)), law == "semicircle"
+    found = ds.chaos.components("amplitude" if amplitude else "intensity", degenerate="keep")
+    eta = found.sel(level=indices).values
+    which = f"level {indices[0]}" if len(indices) == 1 else f"{len(indices)} states"
+    x = r"$\eta = \sqrt{N}\,|c_j|/2$" if amplitude else r"$\eta = N |c_j|^2$"
+    return canvas(ax, f"{title(ds)}, {which}", x, y), np.sort(eta[np.isfinite(eta)]), 1.25 if amplitude else 8.0
+
+
+def _laws(ax: Axes, law: str | None, top: float, cumulative: bool) -> Axes:
+    eta = np.linspace(0, top, 801)[1:]
+    for name in [law] if law else ["porter-thomas", "exponential"]:
+        label, style = _LAWS[name]
+        ax.plot(eta, component_law(eta, name, cumulative=cumulative), style, linewidth=1.2, label=label)
+    ax.set_xlim(0, top)
+    legend(ax)
+    return ax
+
+
+@kind(_VECTORS)
+def components(
+    ds: Dataset, *, level: Levels = None, law: str | None = None, log: bool = False, ax: Axes | None = None
+) -> Axes:
+    """The distribution of the eigenvectors' components against the random-matrix laws.
+
+    `level` is one index or several, by default the first 20. `law` is "porter-thomas", "exponential" or "semicircle";
+    by default the first two are drawn.
+    """
+    ax, eta, top = _sample(ds, level, law, r"$P(\eta)$", ax)
+    edges = np.linspace(0, top, 26 if law == "semicircle" else 41)
+    found = np.histogram(eta, edges)[0] / (len(eta) * edges[1])
+    ax.stairs(found, edges, fill=True, alpha=0.45, label="components")
+    if log:
+        ax.set_yscale("log")
+    ax.set_ylim(0.5 / (len(eta) * edges[1]) if log else 0, 1.2 * max(found.max(), 1))
+    return _laws(ax, law, top, cumulative=False)
+
+
+@kind(_VECTORS)
+def cumulative_components(ds: Dataset, *, level: Levels = None, law: str | None = None, ax: Axes | None = None) -> Axes:
+    """The cumulative distribution of the components. The options are those of `components`."""
+    ax, eta, top = _sample(ds, level, law, r"$I(\eta)$", ax)
+    x = np.linspace(0, top, 801)
+    ax.plot(x, np.searchsorted(eta, x, "right") / len(eta), linewidth=2, label="components")
+    ax.set_ylim(0, 1.05)
+    return _laws(ax, law, top, cumulative=True)

@@ -1,0 +1,91 @@
+"""Pictures over the parameters of a sweep."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from xarray import DataArray, Dataset
+
+from qcore.statistics import MEAN_GAP_RATIO
+from workflows._errors import OptionError
+
+from ._canvas import ENSEMBLES, canvas, legend
+from ._kinds import Needs, kind
+from ._point import Span, checked_span, is_map, spectrum, swept, title
+
+# As many lines as leave their avoided crossings visible.
+_LEVELS_SHOWN = 50
+_MOST_TICKS = 10
+
+_STATISTICS: dict[str, tuple[str, Callable[[Dataset], DataArray]]] = {
+    "gap-ratio": ("mean gap ratio", lambda ds: ds.chaos.gap_ratio()),
+    "brody": ("Brody parameter", lambda ds: ds.chaos.brody_fit()["value"]),
+    "berry-robnik": ("chaotic fraction", lambda ds: ds.chaos.berry_robnik_fit()["value"]),
+    "ipr": ("mean inverse participation ratio", lambda ds: ds.chaos.inverse_participation_ratio().mean("level")),
+    "wehrl-entropy": ("mean Wehrl entropy", lambda ds: ds.chaos.wehrl_entropy().mean("level")),
+}
+
+
+@kind(Needs(billiard=(), map=(), free=("symmetry",), over=1))
+def levels(ds: Dataset, *, energy: Span = None, ax: Axes | None = None) -> Axes:
+    """The levels against one parameter, by sector or class.
+
+    `energy` is a range (from, to) of energies or eigenphases, by default that of the lowest 50 levels.
+    """
+    (name,) = (name for name in swept(ds) if name != "symmetry")
+    found = spectrum(ds).compute()
+    if energy is None:
+        ordered = np.sort(found.transpose(name, ...).values.reshape(ds.sizes[name], -1))[:, :_LEVELS_SHOWN]
+        full = np.isfinite(ordered[:, -1])
+        start, stop = np.nanmin(ordered), ordered[full, -1].min() if full.any() else np.nanmax(ordered)
+    else:
+        start, stop = checked_span(energy)
+    shown = (found >= start) & (found <= stop)
+    if not shown.any():
+        raise OptionError(f"no level lies in that range; choose --energy in {found.min():g}:{found.max():g}")
+    group = ds["sector" if is_map(ds) else "symmetry"].broadcast_like(found).transpose(*found.dims).values[shown]
+    x, y = ds[name].broadcast_like(found).transpose(*found.dims).values[shown], found.values[shown]
+    ax, groups = canvas(ax, title(ds), "", "eigenphase" if is_map(ds) else "$E = k^2$"), np.unique(group)
+    ax.set_xlabel(name, parse_math=False)
+    for one in groups:
+        label = f"sector {one:+.0f}" if is_map(ds) else str(one)
+        ax.plot(x[group == one], y[group == one], "_" if ds.sizes[name] < 20 else ".", markersize=5, label=label)
+    if len(groups) > 1:
+        ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
+@kind(Needs(billiard=(), map=(), free=("symmetry",), over=2))
+def statistic(ds: Dataset, *, statistic: str = "gap-ratio", ax: Axes | None = None) -> Axes:
+    """A statistic along one parameter, or over the plane of two, such as N and kappa.
+
+    `statistic` is "gap-ratio", "brody", "berry-robnik", "ipr" or "wehrl-entropy". Points not computed are grey.
+    """
+    key = statistic.replace("_", "-")
+    if key not in _STATISTICS:
+        raise OptionError(f'there is no statistic "{statistic}"; choose one of {", ".join(_STATISTICS)}')
+    (label, compute), names = _STATISTICS[key], [name for name in swept(ds) if name != "symmetry"]
+    try:
+        values = compute(ds).transpose(*names).values
+    except ValueError as error:  # a missing output, or a mixture of classes
+        raise OptionError(str(error)) from None
+    if np.isnan(values).all():
+        raise OptionError(f"no point has enough checked levels for the {label}; sweep longer spectra")
+    ax = canvas(ax, title(ds), "", label)
+    ax.set_xlabel(names[-1], parse_math=False)
+    if len(names) == 1:
+        ax.plot(ds[names[0]], values, "o-", markersize=4)
+        if key == "gap-ratio":
+            for ensemble, (name, colour, style) in ENSEMBLES.items():
+                ax.axhline(MEAN_GAP_RATIO[ensemble], color=colour, linestyle=style, linewidth=1.2, label=name)
+            legend(ax)
+        return ax
+    # One cell a point: values such as N = 400, 401, 1600 would make some cells invisible on a linear axis.
+    image = ax.imshow(values, origin="lower", aspect="auto", cmap="viridis", interpolation="nearest")
+    ax.set_facecolor("0.85")
+    ax.set_ylabel(names[0], parse_math=False)
+    for axis, name in zip((ax.yaxis, ax.xaxis), names, strict=True):
+        ticks = np.arange(0, ds.sizes[name], -(-ds.sizes[name] // _MOST_TICKS))
+        axis.set_ticks(ticks, [f"{value:g}" for value in ds[name].values[ticks]])
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.03, 1)), label=label)
+    return ax

@@ -1,0 +1,86 @@
+"""The levels of one point, and their statistics beside the random-matrix laws."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from xarray import DataArray, Dataset
+
+from qcore import statistics
+from workflows._errors import OptionError
+
+from ._canvas import ENSEMBLES, canvas, legend
+from ._kinds import Needs, kind
+from ._point import title
+
+_POOLED = Needs(billiard=(), map=(), free=("symmetry",))
+
+
+def _spectrum(ds: Dataset) -> Dataset:
+    """Without the boundary functions, whose arclength is also called s."""
+    return ds.drop_dims("s", errors="ignore")
+
+
+def _values(ds: Dataset, statistic: Callable[[], DataArray]) -> np.ndarray:
+    try:
+        values = statistic().values
+    except ValueError as error:  # as for a mixture of classes
+        raise OptionError(str(error)) from None
+    if np.isnan(values).all():
+        raise OptionError(f"the {title(ds)} has too few checked levels for this statistic; sweep a longer spectrum")
+    return values
+
+
+def _laws(ax: Axes, x: np.ndarray, law: Callable[[str], np.ndarray]) -> Axes:
+    for ensemble, (label, colour, style) in ENSEMBLES.items():
+        ax.plot(x, law(ensemble), color=colour, linestyle=style, linewidth=1.2, label=label)
+    ax.set_xlim(0, x[-1])
+    ax.set_ylim(bottom=0)
+    legend(ax)
+    return ax
+
+
+@kind(_POOLED)
+def spacing(ds: Dataset, *, ax: Axes | None = None) -> Axes:
+    """The spacing distribution P(s), pooled over sectors or classes, against the ensembles."""
+    count = np.isfinite(_values(ds, ds.chaos.spacings)).sum()
+    edges = np.linspace(0, 4, int(np.clip(np.sqrt(count), 8, 40)) + 1)
+    found = _values(ds, lambda: _spectrum(ds).chaos.spacing_distribution(edges))
+    ax, s = canvas(ax, title(ds), "$s$", "$P(s)$"), np.linspace(0, 4, 161)
+    ax.stairs(found, edges, fill=True, alpha=0.45, label=f"{count} spacings")
+    return _laws(ax, s, lambda ensemble: statistics.spacing_law(s, ensemble))
+
+
+@kind(_POOLED)
+def cumulative_spacing(ds: Dataset, *, ax: Axes | None = None) -> Axes:
+    """The cumulative spacing distribution I(s) against the ensembles."""
+    s = np.linspace(0, 4, 801)
+    found = _values(ds, lambda: _spectrum(ds).chaos.cumulative_spacing(s))
+    ax = canvas(ax, title(ds), "$s$", "$I(s)$")
+    ax.plot(s, found, linewidth=2, label="levels")
+    return _laws(ax, s[::5], lambda ensemble: statistics.spacing_law(s[::5], ensemble, cumulative=True))
+
+
+@kind(_POOLED)
+def number_variance(ds: Dataset, *, ax: Axes | None = None) -> Axes:
+    """The number variance against the ensembles."""
+    L = np.arange(1, 41) / 4
+    found = _values(ds, lambda: ds.chaos.number_variance(L))
+    ax, fine = canvas(ax, title(ds), "$L$", r"$\Sigma^2(L)$"), np.linspace(0, L[-1], 201)
+    ax.plot(L, found, "o", markersize=3, label="levels")
+    ax.set_ylim(0, max(1.5, 1.2 * np.nanmax(found)))
+    return _laws(ax, fine, lambda ensemble: statistics.number_variance_law(fine, ensemble))
+
+
+@kind(Needs(map=()))
+def unit_circle(ds: Dataset, *, ax: Axes | None = None) -> Axes:
+    """The eigenvalues exp(i eigenphase) of a map, by sector."""
+    phase, sector = ds["eigenphase"].values, ds["sector"].values
+    ax, circle = canvas(ax, title(ds), r"Re $\lambda$", r"Im $\lambda$"), np.linspace(0, 2 * np.pi, 361)
+    ax.plot(np.cos(circle), np.sin(circle), color="0.7", linewidth=0.5)
+    for one, marker, label in ((1, "+", "sector +1"), (-1, "x", "sector -1"), (0, "+", "eigenvalues")):
+        if (own := phase[sector == one]).size:
+            ax.plot(np.cos(own), np.sin(own), marker, markersize=5, markeredgewidth=0.8, label=label)
+    ax.set_aspect("equal")
+    ax.legend(fontsize="small", loc="center")
+    return ax

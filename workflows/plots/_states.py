@@ -1,0 +1,107 @@
+"""One state of a billiard: in position, on the wall and in momentum. `level` is by default the last stored."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import PathPatch
+from scipy.special import j0
+from xarray import Dataset
+
+from qcore.billiards import State
+
+from ._canvas import MAX_GRID, canvas, density, legend, wall
+from ._kinds import Needs, kind
+from ._point import chosen_one, stored_levels, title, whole
+
+_STATES = Needs(billiard=("boundary_panels",))
+
+
+def _state(ds: Dataset, level: int | None) -> tuple[State, str]:
+    index = chosen_one(level, stored_levels(ds), -1)
+    state = ds.chaos.state(index)
+    return state, f"{title(ds)}, level {index}, E = {state.energy:.2f}"
+
+
+def _wavelengths(state: State) -> float:
+    """How many fit across the table, at most."""
+    z = state.table.wall(np.linspace(0, state.table.length, 500)).z
+    return float(state.k * max(np.ptp(z.real), np.ptp(z.imag)) / (2 * np.pi))
+
+
+def _grid(grid: int | None, wanted: float, least: int, most: int) -> int:
+    return int(np.clip(wanted, least, most)) if grid is None else whole("grid", grid, 2, MAX_GRID)
+
+
+@kind(_STATES)
+def wave_function(ds: Dataset, *, level: int | None = None, grid: int | None = None, ax: Axes | None = None) -> Axes:
+    """The density of one state on the whole table.
+
+    `level` is by default the last. `grid` is by default 14 points a wavelength, and from 200 to 1000 a side.
+    """
+    state, name = _state(ds, level)
+    picture = state.picture(_grid(grid, 14 * _wavelengths(state), 200, 1000))
+    ax = canvas(ax, name, "$x$", "$y$")
+    inside = PathPatch(wall(ax, state.table), transform=ax.transData)
+    limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
+    density(ax, picture.x, picture.y, picture.psi**2, r"$|\psi|^2$").set_clip_path(inside)
+    ax.set(**limits)
+    return ax
+
+
+@kind(_STATES)
+def boundary_function(ds: Dataset, *, level: int | None = None, ax: Axes | None = None) -> Axes:
+    """The normal derivative u(s) of one state along the whole wall. `level` is by default the last."""
+    state, name = _state(ds, level)
+    length = state.table.length
+    count = max(1000, int(3 * state.k * length))
+    s = (np.arange(count) + 0.5) * length / count
+    ax = canvas(ax, name, "$s$", "$u(s)$")
+    for joint in np.cumsum([piece.length for piece in state.table.pieces])[:-1]:
+        ax.axvline(joint, color="0.7", linewidth=0.5)
+    ax.plot(s, state.boundary_function(s), linewidth=0.8)
+    ax.set_xlim(0, length)
+    return ax
+
+
+@kind(_STATES)
+def momentum(ds: Dataset, *, level: int | None = None, grid: int | None = None, ax: Axes | None = None) -> Axes:
+    """The momentum distribution of one state, with the energy shell.
+
+    `level` is by default the last. `grid` is by default from 200 to 600 points a side.
+    """
+    state, name = _state(ds, level)
+    wavelengths = _wavelengths(state)
+    # The shell is about k / wavelengths thick.
+    p = np.linspace(-1, 1, _grid(grid, 12 * wavelengths, 200, 600)) * state.k * (1.1 + 1.5 / wavelengths)
+    half = np.abs(state.momentum(p[len(p) // 2 :, None], p)) ** 2  # even under p -> -p, as the state is real
+    ax, angle = canvas(ax, name, "$p_x$", "$p_y$"), np.linspace(0, 2 * np.pi, 361)
+    density(ax, p, p, np.concatenate([half[::-1, ::-1][: len(p) // 2], half]), r"$|\hat\psi|^2$")
+    ax.plot(state.k * np.cos(angle), state.k * np.sin(angle), color="teal", linewidth=0.5, alpha=0.6)
+    return ax
+
+
+@kind(_STATES)
+def angular_distribution(ds: Dataset, *, level: int | None = None, ax: Axes | None = None) -> Axes:
+    """The radially integrated momentum distribution I(phi) of one state. `level` is by default the last."""
+    state, name = _state(ds, level)
+    phi = np.linspace(0, np.pi, int(np.clip(30 * _wavelengths(state), 200, 4000)))
+    found = state.angular_distribution(phi)
+    ax = canvas(ax, name, r"$\varphi$", r"$I(\varphi)$")
+    ax.plot(np.append(phi, phi[1:] + np.pi), np.append(found, found[1:]), linewidth=1)  # its period is pi
+    ax.axhline(1 / (2 * np.pi), color="C3", linestyle="--", linewidth=1.2, label=r"$1/2\pi$")
+    ax.set_xticks(np.pi * np.arange(5) / 2, ["0", r"$\pi/2$", r"$\pi$", r"$3\pi/2$", r"$2\pi$"])
+    ax.set(xlim=(0, 2 * np.pi), ylim=(0, None))
+    legend(ax)
+    return ax
+
+
+@kind(_STATES)
+def autocorrelation(ds: Dataset, *, level: int | None = None, ax: Axes | None = None) -> Axes:
+    """The autocorrelation of one state, averaged over directions, beside J0. `level` is by default the last."""
+    state, name = _state(ds, level)
+    kr = np.linspace(0, 30, 301)
+    ax = canvas(ax, name, "$kr$", "$C(r)$")
+    ax.plot(kr, state.autocorrelation(kr / state.k), label="state")
+    ax.plot(kr, j0(kr), "C3--", linewidth=1.2, label="$J_0(kr)$")
+    ax.set_xlim(0, kr[-1])
+    legend(ax)
+    return ax
