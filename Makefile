@@ -12,6 +12,8 @@ demo: $(INSTALLED)
 	"$(BIN)/qsweep" show demo/stadium.zarr
 	"$(BIN)/qsweep" run standard-map --store demo/standard-map.zarr
 	"$(BIN)/qsweep" show demo/standard-map.zarr
+	"$(BIN)/qsweep" report demo/stadium.zarr -o demo/stadium.html
+	"$(BIN)/qsweep" report demo/standard-map.zarr -o demo/standard-map.html
 
 test: $(INSTALLED)
 	"$(BIN)/python" -m pytest
