@@ -16,6 +16,7 @@ from ._errors import SweepError
 from ._limits import MAX_CURVE_SAMPLES, MAX_LEVELS, MAX_MATRIX_SIZE, MAX_WAVELENGTHS
 from ._model import HOMES, Section, SweepBase
 from ._names import choice, entries, fold, lookup, show
+from ._own_grid import CUSTOM, grid_points
 from ._parameters import as_axes, build, check_interior, corners, count_points, read_parameters, signature, split
 from ._values import integer, interval, is_list, items, number, switch
 
@@ -47,7 +48,7 @@ class Billiard(Section):
     @classmethod
     def _read(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         typed = next((value for key, value in given.items() if lookup(key, ["shape"])), None)
-        if isinstance(typed, billiards.Table) or callable(typed) or lookup(typed, [own.CUSTOM]):
+        if isinstance(typed, billiards.Table) or callable(typed) or lookup(typed, [CUSTOM]):
             return _read_own(given)
         shape = choice(typed, billiards.SHAPES, "[billiard] shape")
         constructor = billiards.SHAPES[shape]
@@ -72,11 +73,11 @@ class Billiard(Section):
         if not self.tables:
             return corners(billiards.SHAPES[self.shape], self._values, f"[billiard] {self.shape}")
         ends = {key: tuple({values[0], values[-1]}) for key, values in as_axes(self._values).items()}
-        return [self._table(point) for point in own.points(ends)]
+        return [self._table(point) for point in grid_points(ends)]
 
     def _table(self, point: Mapping[str, Any]) -> billiards.Table:
         if self.tables:
-            return own.parse(self.tables[own.position(self._values, point)])
+            return own.parse(self.tables[own.GRID.position(self._values, point)])
         return build(billiards.SHAPES[self.shape], self._values, point)
 
     def to_dict(self) -> dict[str, Any]:
@@ -90,15 +91,15 @@ def _read_own(given: Mapping[str, Any]) -> dict[str, Any]:
     rest = {key: value for key, value in given.items() if key not in keys and value is not None}
     keys = entries(keys, ["shape", "symmetry"], "[billiard]")
     if isinstance(keys["shape"], str):
-        values, tables = own.restore(rest.pop("tables", None), rest)
+        values, tables = own.GRID.restore(rest.pop("tables", None), rest)
     else:
-        values, tables = own.evaluate(keys["shape"], rest)
+        values, tables = own.GRID.evaluate(keys["shape"], rest)
     first = own.parse(tables[0])
     for data in map(json.loads, tables):
         if not isinstance(data, dict) or data.get("mirrors") != first.mirrors:
             raise SweepError("[billiard] shape: the tables differ in `mirrors`; give all of them the lowest")
-    symmetry = _read_symmetry(keys.get("symmetry"), first, own.CUSTOM)
-    return {"shape": own.CUSTOM, "symmetry": symmetry, "tables": tables, **values}
+    symmetry = _read_symmetry(keys.get("symmetry"), first, CUSTOM)
+    return {"shape": CUSTOM, "symmetry": symmetry, "tables": tables, **values}
 
 
 def _read_symmetry(value: object, table: billiards.Table, shape: str) -> str | tuple[str, ...]:

@@ -14,6 +14,7 @@ from ._errors import SweepError
 from ._limits import MAX_N
 from ._model import HOMES, Section, SweepBase
 from ._names import choice, entries, lookup
+from ._own_grid import CUSTOM
 from ._parameters import as_axes, build, check_interior, corners, count_points, read_parameters, signature, split
 from ._values import integer_axis, switch
 
@@ -37,7 +38,7 @@ class Map(Section):
     @classmethod
     def _read(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         typed = next((value for key, value in given.items() if lookup(key, ["name"])), None)
-        if isinstance(typed, own.AnyMap) or callable(typed) or lookup(typed, [own.CUSTOM]):
+        if isinstance(typed, own.AnyMap) or callable(typed) or lookup(typed, [CUSTOM]):
             return _read_own(given)
         name = choice(typed, maps.MAPS, "[map] name")
         constructor = maps.MAPS[name]
@@ -74,9 +75,13 @@ def _read_own(given: Mapping[str, Any]) -> dict[str, Any]:
     key = next(key for key in given if lookup(key, ["name"]))
     source, N = given[key], _read_dimension(given)
     rest = {name: value for name, value in given.items() if name not in (key, "N") and value is not None}
-    values, data = own.restore(rest.pop("maps", None), rest) if isinstance(source, str) else own.evaluate(source, rest)
+    if isinstance(source, str):
+        values, data = own.GRID.restore(rest.pop("maps", None), rest)
+        own.parse(data[0])
+    else:
+        values, data = own.GRID.evaluate(source, rest)
     count_points(as_axes({"N": N} | values), "[map]")
-    return {"name": own.CUSTOM, "N": N, "maps": data, **values}
+    return {"name": CUSTOM, "N": N, "maps": data, **values}
 
 
 class MapOutput(Section):
@@ -139,5 +144,5 @@ class MapSweep(SweepBase):
     def torus_map(self, point: Mapping[str, Any]) -> maps.TorusMap | maps.OwnMap:
         """The map at a grid point, such as ``{"kappa": 0.3}``."""
         if self.map.maps:
-            return own.pick(self.map._values, self.map.maps, point)
+            return own.parse(self.map.maps[own.GRID.position(self.map._values, point)])
         return build(maps.MAPS[self.map.name], self.map._values, point)

@@ -108,6 +108,18 @@ class Selection:
                 raise ValueError(f"the dataset has {values.size} values of {name}; pick one with ds.sel({name}=...)")
         return {name: values.item() for name, values in parameters.items()}
 
+    def _caveats(self) -> dict[str, str]:
+        """What the store holds against the points of a map, by their `label`."""
+        if "caveat" not in self._ds:
+            return {}
+        parameters = {"N": self._coordinate("N")} | self._parameters()
+        columns = (array.values.ravel().tolist() for array in xr.broadcast(self._ds["caveat"], *parameters.values()))
+        return {
+            label(dict(zip(parameters, values, strict=True))): text
+            for text, *values in zip(*columns, strict=True)
+            if isinstance(text, str) and text  # ds.where leaves NaN
+        }
+
     def _per_window(self, name: str) -> xr.DataArray:
         values = self._variable(name)
         if "level" in values.dims:  # ds.where spreads every variable over the dimensions of its condition

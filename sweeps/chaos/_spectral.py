@@ -170,7 +170,7 @@ class SpectralStatistics(Selection):
         if self._kind == "map":
             parameters = {"N": self._coordinate("N")} | self._parameters()
             inputs = [(self._variable(name), ["level"]) for name in ("eigenphase", "sector")]
-            unfold = MapUnfolding(self._ds.attrs["sweep"], level, mixed, degeneracies, part)
+            unfold = MapUnfolding(self._ds.attrs["sweep"], self._caveats(), level, mixed, degeneracies, part)
         else:
             parameters, window = self._parameters(), np.atleast_1d(self._coordinate("window").values)
             arrays = [(self._variable(name), "level") for name in ("energy", "error", "level_window")]

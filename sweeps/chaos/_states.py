@@ -19,8 +19,12 @@ from ._spectral import abscissa, named
 _VARIABLES = {"intensity": "N |c|^2", "amplitude": "sqrt(N) |c| / 2"}
 
 
-def _degenerate(outcome: str, point: Point, eigenphase: np.ndarray, sector: np.ndarray) -> np.ndarray:
+def _degenerate(
+    outcome: str, caveats: dict[str, str], point: Point, eigenphase: np.ndarray, sector: np.ndarray
+) -> np.ndarray:
     """Which levels share their phase with another of their sector."""
+    if caveat := caveats.get(label(point)):
+        warn(label(point), caveat)
     found = np.zeros(len(eigenphase), bool)
     for one in np.unique(sector[~np.isnan(eigenphase)]):
         places = np.flatnonzero((sector == one) & ~np.isnan(eigenphase))
@@ -130,7 +134,7 @@ class StateStatistics(Selection):
     def _screened(self, values: xr.DataArray, degenerate: str) -> xr.DataArray:
         omit = choice("degenerate", degenerate, ("omit", "keep")) == "omit"
         tied = at_each_point(
-            partial(_degenerate, "left out" if omit else "used as stored"),
+            partial(_degenerate, "left out" if omit else "used as stored", self._caveats()),
             {"N": self._coordinate("N")} | self._parameters(),
             [(self._variable(name), ["level"]) for name in ("eigenphase", "sector")],
             {"level": self._coordinate("level").size},

@@ -37,6 +37,7 @@ class MapUnfolding:
     """Unfolds a point of a map sweep. `level` is the selection's coordinate; `only` picks one sector."""
 
     document: str
+    stored_caveats: dict[str, str]
     level: np.ndarray
     mixed: bool
     degeneracies: str
@@ -46,7 +47,8 @@ class MapUnfolding:
         places = ascending(self.level, ~np.isnan(eigenphase))
         if not len(places) or (self.only is not None and self.only not in sector[places]):
             return None
-        for caveat in () if self.mixed else self._caveats(point):
+        stored = self.stored_caveats.get(label(point))
+        for caveat in (stored,) if stored else () if self.mixed else self._caveats(point):
             warn(label(point), caveat)
         places = _with_holes(places, np.diff(self.level[places]) == 1)
         sectors = 0 if self.mixed and len(np.unique(sector[places[places >= 0]])) > 1 else _take(sector, places)

@@ -12,6 +12,7 @@ from qcore._cost import Cost
 from qcore.billiards import riemann
 from sweeps import _own_tables as own
 from sweeps._billiard_sweep import BilliardSweep
+from sweeps._own_grid import grid_points
 from sweeps.kinds._boundary import boundary_contents, write_boundary
 from sweeps.kinds._pictures import (
     PICTURE_KEY,
@@ -279,7 +280,7 @@ def _own_tables(plan: Plan, sweep: BilliardSweep) -> dict[str, Any]:
     if not sweep.billiard.tables:
         return {}
     tables, asked = dict(plan.layout.get("tables", {})), sweep.billiard.to_dict()["tables"]
-    for point, data in zip(own.points(sweep.billiard._values), asked, strict=True):
+    for point, data in zip(grid_points(sweep.billiard._values), asked, strict=True):
         stored = tables.setdefault(_table_name(point), data)
         if stored == data:
             continue

@@ -11,7 +11,7 @@ from qcore import maps, statistics
 from qcore._cost import Cost
 from sweeps import _own_maps as own
 from sweeps._map_sweep import MapSweep
-from sweeps._own_tables import points
+from sweeps._own_grid import grid_points
 from sweeps.store._files import Files
 from sweeps.store._kind import Chunked, Contents, Listed, Outputs
 from sweeps.store._plan import Conflict, Index, Plan, point_index, point_key
@@ -176,7 +176,7 @@ def _own_maps(plan: Plan, sweep: MapSweep) -> dict[str, Any]:
     if not sweep.map.maps:
         return {}
     known = dict(plan.layout.get("maps", {}))
-    for point, data in zip(points(sweep.map._values), sweep.map.to_dict()["maps"], strict=True):
+    for point, data in zip(grid_points(sweep.map._values), sweep.map.to_dict()["maps"], strict=True):
         stored = known.setdefault(own.label(point), data)
         if stored != data and not own.same(maps.map_from_dict(stored), maps.map_from_dict(data)):
             where = f"[map] name at {own.label(point)}" if point else "[map] name"

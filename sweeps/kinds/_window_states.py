@@ -74,7 +74,7 @@ class PointStates:
 
     def panels(self, levels: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
         """For each of `levels` that has a stored state, its place among them and its panels. One file is held."""
-        held, block = "", np.empty(0)
+        held, block = "", np.empty((0, 0, TERMS))
         for place in np.flatnonzero(levels < len(self.spectrum.energy)).tolist():
             slot, record = self.finished.windows[self.spectrum.window[levels[place]]]
             number, row = divmod(self.spectrum.index[levels[place]], LEVELS)

@@ -11,6 +11,9 @@ from sweeps._errors import StoreError
 
 PARTIAL = "qsweep/partial"
 
+# Each run that finishes sweeps the partial files once, so a write outlasts this many that finish during it.
+_SWEEPS = 16
+
 
 class Files(ABC):
     """Whole files under `path`, named by keys with forward slashes. Every write is all or nothing."""
@@ -70,11 +73,12 @@ class _Folder(Files):
     def _put(self, key: str, data: bytes, exclusive: bool) -> None:
         target = f"{self.path}/{key}"
         os.makedirs(os.path.dirname(target), exist_ok=True)
-        try:
-            self._put_through_partial(target, data, exclusive)
-        except FileNotFoundError:  # the folder of partial files is new, or a finishing run has just swept it
-            os.makedirs(f"{self.path}/{PARTIAL}", exist_ok=True)
-            self._put_through_partial(target, data, exclusive)
+        for _ in range(_SWEEPS):
+            try:
+                return self._put_through_partial(target, data, exclusive)
+            except FileNotFoundError:  # the folder of partial files is new, or a finishing run has just swept it
+                os.makedirs(f"{self.path}/{PARTIAL}", exist_ok=True)
+        return self._put_through_partial(target, data, exclusive)
 
     def _put_through_partial(self, target: str, data: bytes, exclusive: bool) -> None:
         partial = f"{self.path}/{PARTIAL}/{uuid.uuid4().hex}.partial"

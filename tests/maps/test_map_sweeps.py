@@ -60,6 +60,10 @@ def test_points_that_would_mislead_carry_a_caveat(tmp_path):
     for ds in (fill(Store.prepare(own(K=0.1, N=[10, 11]), tmp_path)), xr.open_zarr(tmp_path)):
         even, odd = ds.caveat.values.ravel()
         assert not even and "Bloch" in odd
+    ds = fill(Store.prepare(sweeps.MapSweep(map=own(K=0.1, N=[10, 11]).map, output={"ipr": True}), tmp_path))
+    for statistic in (ds.chaos.inverse_participation_ratio(), ds.chaos.spacings(sectors="mixed")):
+        with pytest.warns(statistics.StatisticsWarning, match="N = 11.*Bloch"):
+            statistic.compute()
 
 
 @pytest.mark.parametrize(

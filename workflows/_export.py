@@ -1,0 +1,143 @@
+"""A store's results in files that other programs read. Heavy libraries are imported on use."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+import uuid
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from workflows._errors import DoubtfulResultWarning, OptionError
+
+if TYPE_CHECKING:
+    from sweeps.store import Status, Store
+
+FORMATS = {"csv": (".csv",), "columns": (".txt", ".dat"), "netcdf": (".nc", ".nc4", ".netcdf")}
+
+
+def export(
+    store: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    *,
+    sel: Mapping[str, object] | None = None,
+    format: str | None = None,
+    overwrite: bool = False,
+) -> None:
+    """Write a store's levels or eigenphases as text at full precision, or all its variables as NetCDF.
+
+    Parameters
+    ----------
+    output
+        The file, which appears whole or not at all. Default: standard output, for text.
+    sel
+        One value for any of the parameters, such as ``{"a": 1.8}``.
+    format
+        "csv", "columns" or "netcdf". Default: by the suffix (.csv; .txt or .dat; .nc), and "csv" without a file.
+    overwrite
+        Whether an existing file may be replaced.
+
+    Raises
+    ------
+    ValueError, sweeps.StoreError
+        If an argument cannot be used, or the store cannot be read. No file has been written.
+
+    Warns
+    -----
+    DoubtfulResultWarning
+        If the store is unfinished, or a result did not pass its checks.
+
+    Examples
+    --------
+    >>> import sweeps, tempfile, workflows
+    >>> sweep = sweeps.from_dict({"map": {"name": "standard", "N": 2, "kappa": [1.0, 2.0]}})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = workflows.run(sweep, folder, progress=False)
+    ...     workflows.export(folder, sel={"kappa": 2})  # doctest: +ELLIPSIS
+    N,kappa,level,eigenphase,sector
+    2,2.0,0,...
+    2,2.0,1,...
+    """
+    from sweeps.store import Store
+    from workflows._summary import doubts, shortfall
+
+    opened = Store.open(store)
+    status = opened.status()
+    write(opened, status, output, [f"{name}={value}" for name, value in (sel or {}).items()], format, overwrite)
+    if status.warnings:
+        warnings.warn(doubts(opened, status), DoubtfulResultWarning, stacklevel=2)
+    if not status.finished:
+        warnings.warn(shortfall(opened, status), DoubtfulResultWarning, stacklevel=2)
+
+
+def write(
+    store: Store,
+    status: Status,
+    output: str | os.PathLike[str] | None,
+    choices: Sequence[str],
+    format: str | None,
+    overwrite: bool,
+) -> None:
+    """Export the part of a store that choices like "a=1.8" name. `status` must be older than this call."""
+    import sweeps
+    from workflows._formats import write_netcdf, write_text
+    from workflows._listing import select
+    from workflows._summary import headline
+
+    path = None if output in (None, "-") else Path(str(output)).expanduser()
+    format = _format(path, format)
+    dataset = select(sweeps.open_dataset(store.path), list(store.sweep.axes), choices)
+    notes = [headline(store, status), *status.warnings]
+    if path is None:
+        write_text(dataset, store.sweep, sys.stdout, format, notes)
+        return
+    with _whole(path, overwrite) as partial:
+        if format == "netcdf":
+            write_netcdf(dataset, store.sweep, partial, notes)
+        else:
+            with partial.open("w", encoding="utf-8", newline="") as stream:
+                write_text(dataset, store.sweep, stream, format, notes)
+
+
+def _format(path: Path | None, asked: str | None) -> str:
+    if asked is None and path is not None:
+        for name, suffixes in FORMATS.items():
+            if path.suffix.lower() in suffixes:
+                return name
+        raise OptionError(f"{path}: the suffix names no format; end it in .csv, .txt or .nc, or give the format")
+    name = (asked or "csv").lower()
+    if name not in FORMATS:
+        raise OptionError(f'there is no format "{asked}"; choose from {", ".join(FORMATS)}')
+    if name == "netcdf" and path is None:
+        raise OptionError("NetCDF needs a file; name one, as in -o results.nc")
+    return name
+
+
+@contextlib.contextmanager
+def _whole(path: Path, overwrite: bool) -> Iterator[Path]:
+    """A temporary file that becomes `path` if the block succeeds."""
+
+    def check() -> None:
+        if path.exists() and not path.is_file():
+            raise OptionError(f"{path} is not a plain file; choose another name")
+        if path.exists() and not overwrite:
+            raise OptionError(f"{path} exists; choose another name, or replace it with --force (overwrite=True)")
+
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        check()
+        partial.touch()
+        yield partial
+        check()  # a large export takes a while
+        partial.replace(target)
+    except OSError as error:
+        raise OptionError(
+            f"cannot write {path}: {error.strerror or error}; check the folder, its permissions and the free space"
+        ) from error
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink()
