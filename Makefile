@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 INSTALLED := $(VENV)/.installed
 
-.PHONY: demo test test-slow lint install
+.PHONY: demo gallery test test-slow lint install
 
 demo: $(INSTALLED)
 	mkdir -p demo
@@ -14,6 +14,9 @@ demo: $(INSTALLED)
 	"$(BIN)/qsweep" show demo/standard-map.zarr
 	"$(BIN)/qsweep" report demo/stadium.zarr -o demo/stadium.html
 	"$(BIN)/qsweep" report demo/standard-map.zarr -o demo/standard-map.html
+
+gallery: $(INSTALLED)
+	"$(BIN)/python" -m gallery
 
 test: $(INSTALLED)
 	"$(BIN)/python" -m pytest

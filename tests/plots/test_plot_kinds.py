@@ -6,7 +6,9 @@ from matplotlib.figure import Figure
 from scipy.special import j0, j1
 
 import sweeps
+import workflows
 from qcore import maps
+from sweeps.store import Store
 from workflows import plots
 
 pytestmark = pytest.mark.filterwarnings("ignore::qcore.statistics.StatisticsWarning")
@@ -107,3 +109,14 @@ def test_a_window_that_is_not_computed_is_shaded(stores, ax):
 def test_refusals_say_what_to_do(stores, ax, store, kind, options, advice):
     with pytest.raises(ValueError, match=advice):
         plots.KINDS[kind](point(stores, store), ax=ax, **options)
+
+
+def test_a_partial_store_draws_what_it_has(tmp_path, ax):
+    sweep = sweeps.from_dict({"map": {"name": "standard", "N": [120, 121], "kappa": [6, 10]}})
+    Store.prepare(sweep, tmp_path / "part.zarr")
+    first = sweeps.from_dict({"map": {"name": "standard", "N": 120, "kappa": [6, 10]}})
+    workflows.run(first, tmp_path / "part.zarr", workers=1, progress=False)
+    ds = sweeps.open_dataset(tmp_path / "part.zarr")
+    assert plots.statistic(ds, ax=ax).images[0].get_array().mask.tolist() == [[False, False], [True, True]]
+    with pytest.raises(ValueError, match="qsweep resume"):
+        plots.spacing(ds.sel(N=121, kappa=6), ax=ax)

@@ -86,7 +86,9 @@ def test_a_contradicting_sweep_leaves_the_store_untouched(shell, client):
 
 
 def test_examples_are_listed_and_printed(shell):
-    assert [line.split()[0] for line in shell.qsweep("example").stdout.splitlines()] == sweeps.examples.names()
+    listed = shell.qsweep("example", "--all").stdout
+    assert [line.split()[0] for line in listed.splitlines()] == sweeps.examples.names()
+    assert "paper-" not in shell.qsweep("example").stdout
     assert shell.qsweep("example", "stadium").stdout == sweeps.examples.text("stadium")
 
 

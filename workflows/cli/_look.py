@@ -47,6 +47,7 @@ def show(
 
 def example(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The example to print.")] = None,
+    every: Annotated[bool, typer.Option("--all", help="Also list the sweeps behind the paper's figures.")] = False,
 ) -> bool:
     """List the example sweeps, or print one to start a file from."""
     from sweeps import examples
@@ -54,8 +55,9 @@ def example(
     if name is not None:
         print(examples.text(name), end="")
         return True
-    width = max(map(len, examples.names()))
-    for each in examples.names():
+    names = [each for each in examples.names() if every or not each.startswith("paper-")]
+    width = max(map(len, names))
+    for each in names:
         title = examples.text(each).partition("\n")[0]
         print(f"{each:{width}}  {title.removeprefix('#').strip()}")
     return True

@@ -98,12 +98,13 @@ def _listing(dataset: "Dataset") -> str:
     from workflows.plots import KINDS, suitable
     from workflows.plots._kinds import NEEDS, flags
 
-    width, lines = max(map(len, KINDS)), []
+    width = max(map(len, KINDS))
+    groups: dict[str, list[str]] = {"": []}
     for name in suitable(dataset):
         summary = (KINDS[name].__doc__ or "").partition("\n")[0].partition(". ")[0].rstrip(".")
         choices = flags(NEEDS[name].to_select(dataset))
-        lines.append(f"{name:{width}}  {summary}" + (f" (needs, say, {choices})" if choices else ""))
-    return "\n".join(lines)
+        groups.setdefault(choices, [f"With a choice such as {choices}:"]).append(f"{name:{width}}  {summary}")
+    return "\n\n".join("\n".join(lines) for lines in groups.values() if lines)
 
 
 def _draw(dataset: "Dataset", kind: str, options: dict[str, Any], path: Path) -> None:

@@ -1,5 +1,7 @@
 """Classical orbits: in phase space, and on the table."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -15,6 +17,8 @@ _QUANTUM = ("N", "symmetry")
 # Enough for an invariant curve to look closed.
 _STEPS = 600
 MAX_ORBITS = 10_000
+# More would make the chaotic sea one flat tone.
+_CHAOTIC_DOTS = 30_000
 # Over _STEPS steps a regular orbit has an exponent of about ln(_STEPS) / _STEPS = 0.01.
 _CHAOTIC = 0.04
 # The k-th start is k times these, modulo 1: the inverse powers of the plastic number cover a square evenly.
@@ -47,20 +51,21 @@ def phase_space(ax: Axes, ds: Dataset) -> None:
         ax.set_box_aspect(0.6)
 
 
-@kind(Needs(billiard=(), map=(), free=_QUANTUM, levels=False))
+@kind(Needs(billiard=(), map=(), free=_QUANTUM, computed=None))
 def phase_portrait(ds: Dataset, *, orbits: int = 80, ax: Axes | None = None) -> Axes:
     """Classical orbits on the torus or the Poincare section: regular ones in colour, chaotic ones grey."""
     x, p, regular = section(ds, whole("orbits", orbits, 1, MAX_ORBITS))
     ax = canvas(ax, title(ds, without=_QUANTUM), "$q$" if is_map(ds) else "$s$", "$p$")
-    dots = {"marker": ".", "linestyle": "none", "markersize": 1.5, "markeredgewidth": 0, "rasterized": True}
-    ax.plot(x[~regular].ravel(), p[~regular].ravel(), color="0.45", **dots)  # type: ignore[arg-type]
+    dots: dict[str, Any] = {"marker": ".", "ls": "none", "markersize": 1.5, "markeredgewidth": 0, "rasterized": True}
+    sea = np.s_[~regular, : _CHAOTIC_DOTS // max(int((~regular).sum()), 1)]
+    ax.plot(x[sea].ravel(), p[sea].ravel(), color="0.45", **dots)
     for index in np.flatnonzero(regular):
-        ax.plot(x[index], p[index], color=colormaps["viridis"](0.85 * index / orbits), **dots)  # type: ignore[arg-type]
+        ax.plot(x[index], p[index], color=colormaps["viridis"](0.85 * index / orbits), **dots)
     phase_space(ax, ds)
     return ax
 
 
-@kind(Needs(billiard=(), free=_QUANTUM, levels=False))
+@kind(Needs(billiard=(), free=_QUANTUM, computed=None))
 def trajectory(ds: Dataset, *, orbits: int = 1, bounces: int = 100, ax: Axes | None = None) -> Axes:
     """Classical trajectories on the table."""
     table, starts = ds.chaos.table(), _starts(ds, whole("orbits", orbits, 1, MAX_ORBITS))

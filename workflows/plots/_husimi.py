@@ -19,6 +19,8 @@ _STATES = Needs(billiard=("boundary_panels",), map=("husimi", "eigenvector"))
 _MOST_PANELS = 100
 # A whole chaotic orbit would cover the picture, so it gets only this many dots.
 _CHAOTIC_DOTS = 10
+# The regular orbits share this many, in a whole picture and in a panel; more would hide a nearly integrable state.
+_PICTURE_DOTS, _PANEL_DOTS = 8000, 3000
 
 
 def _available(ds: Dataset) -> np.ndarray:
@@ -52,11 +54,12 @@ def _sampled(ds: Dataset, level: int, grid: int | None) -> tuple[np.ndarray, np.
     return axis, axis, maps.husimi([vector], grid, tuple(ds["bloch"].values))[0]
 
 
-def _dots(ds: Dataset, orbits: int) -> list[np.ndarray]:
+def _dots(ds: Dataset, orbits: int, budget: int) -> list[np.ndarray]:
     if not whole("orbits", orbits, 0, MAX_ORBITS):
         return [np.empty(0), np.empty(0)]
     x, p, regular = section(ds, orbits)
-    return [np.append(values[regular], values[~regular, :_CHAOTIC_DOTS]) for values in (x, p)]
+    steps = max(budget // max(int(regular.sum()), 1), _CHAOTIC_DOTS)
+    return [np.append(values[regular, :steps], values[~regular, :_CHAOTIC_DOTS]) for values in (x, p)]
 
 
 def _overlay(ax: Axes, ds: Dataset, dots: list[np.ndarray], size: float) -> None:
@@ -73,7 +76,7 @@ def husimi(
     `level` is by default a map's first state and a billiard's last. ``orbits=0`` draws none.
     """
     index = chosen_one(level, _available(ds), 0 if is_map(ds) else -1, "states")
-    sampled, dots, x = _sampled(ds, index, grid), _dots(ds, orbits), "q" if is_map(ds) else "s"
+    sampled, dots, x = _sampled(ds, index, grid), _dots(ds, orbits, _PICTURE_DOTS), "q" if is_map(ds) else "s"
     ax = canvas(ax, f"{title(ds)}, level {index}", f"${x}$", "$p$")
     density(ax, *sampled, f"$H({x}, p)$")
     _overlay(ax, ds, dots, 1.5)
@@ -91,7 +94,7 @@ def husimi_gallery(
     indices = chosen(level, _available(ds), slice(20) if is_map(ds) else slice(-12, None), "states")
     if len(indices) > _MOST_PANELS:
         raise OptionError(f"a gallery holds at most {_MOST_PANELS} states, not {len(indices)}; choose fewer levels")
-    sampled, dots = [_sampled(ds, index, grid) for index in indices], _dots(ds, orbits)
+    sampled, dots = [_sampled(ds, index, grid) for index in indices], _dots(ds, orbits, _PANEL_DOTS)
     columns = math.ceil(math.sqrt(len(indices)))
     rows = math.ceil(len(indices) / columns)
     ax = canvas(ax, title(ds), "$q$, from 0 to 1" if is_map(ds) else "$s$, once round the wall", "")

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Any, TypeVar, cast
+from typing import Any, Literal, TypeVar, cast
 
 from matplotlib.axes import Axes
 from xarray import Dataset
@@ -32,14 +32,14 @@ class Needs:
 
     `billiard` and `map` are None if it is not for that kind of sweep, and else the variables of which it needs one.
     `free` parameters may keep several values. Of the others it is drawn `over` at least one and at most so many.
-    `levels` tells whether something must be computed.
+    `computed` is what must be there: a "level", a "window", or nothing.
     """
 
     billiard: tuple[str, ...] | None = None
     map: tuple[str, ...] | None = None
     free: tuple[str, ...] = ()
     over: int = 0
-    levels: bool = True
+    computed: Literal["level", "window"] | None = "level"
 
     def lack(self, ds: Dataset) -> str | None:
         """What no selection can mend."""
@@ -54,8 +54,10 @@ class Needs:
             return "needs a parameter with several values; leave one unselected, or give it a list in the sweep file"
         if "level" not in ds.dims:
             return "needs the level axis; choose a state with level=..., not by selecting it"
-        if self.levels and not spectrum(ds).isel(level=slice(1)).notnull().any():
-            return f"finds no level of the {title(ds)}; finish the sweep with qsweep resume, or choose another point"
+        if self.computed:
+            found = spectrum(ds).isel(level=slice(1)).notnull() if self.computed == "level" else ds["window_done"] == 1
+            if not found.any():
+                return f"finds no {self.computed} of the {title(ds)}; run qsweep resume, or choose another point"
         return None
 
     def to_select(self, ds: Dataset) -> dict[str, list[Any]]:

@@ -19,8 +19,6 @@ _ENERGY = "$E = k^2$"
 def _part(ds: Dataset, energy: Span, variable: str) -> tuple[Dataset, float, float]:
     """The curves within the range; by default that of the lowest computed levels."""
     done = ds["window_done"].values == 1
-    if not done.any():
-        raise OptionError(f"no window of the {title(ds)} is computed; finish the sweep with qsweep resume")
     first, last = ds["window_start"].values[done].min(), ds["window_stop"].values[done].max()
     if energy is None:
         found = ds["energy"].dropna("level").values
@@ -56,7 +54,7 @@ def _mark_levels(ax: Axes, ds: Dataset, start: float, stop: float, on_zero: bool
     ax.legend(fontsize="small", loc="upper right", ncols=5)
 
 
-@kind(Needs(billiard=("singular_value",), levels=False))
+@kind(Needs(billiard=("singular_value",), computed="window"))
 def singular_values(ds: Dataset, *, energy: Span = None, log: bool = False, ax: Axes | None = None) -> Axes:
     """The three smallest singular values, with the levels marked.
 
@@ -75,7 +73,7 @@ def singular_values(ds: Dataset, *, energy: Span = None, log: bool = False, ax: 
     return ax
 
 
-@kind(Needs(billiard=("determinant_log_modulus",), levels=False))
+@kind(Needs(billiard=("determinant_log_modulus",), computed="window"))
 def determinant(
     ds: Dataset, *, energy: Span = None, parts: bool = False, log: bool = False, ax: Axes | None = None
 ) -> Axes:
