@@ -109,8 +109,8 @@ class SpectralStatistics(Selection):
         self, statistic: Statistic, axis: Mapping[str, np.ndarray], sectors: str, degeneracies: str
     ) -> xr.DataArray:
         sectors = choice("sectors", sectors, SECTORS)
-        for name in axis.keys() & self._ds.coords.keys():
-            raise ValueError(f"the result's axis {name} is also a coordinate of the dataset; rename that first")
+        for name in axis.keys() & self._parameters().keys():
+            raise ValueError(f"the result's axis {name} is also a parameter; sweep the parameter under another name")
         sizes = {name: len(values) for name, values in axis.items() if values.ndim}
         apply = partial(self._apply, statistic, sizes, sectors == "mixed", degeneracies)
         if self._kind == "map":

@@ -120,3 +120,11 @@ def test_a_partial_store_draws_what_it_has(tmp_path, ax):
     assert plots.statistic(ds, ax=ax).images[0].get_array().mask.tolist() == [[False, False], [True, True]]
     with pytest.raises(ValueError, match="qsweep resume"):
         plots.spacing(ds.sel(N=121, kappa=6), ax=ax)
+
+
+def test_spacings_of_a_store_whose_arclength_is_also_called_s(stores):
+    ds = point(stores, "circle")
+    assert "s" in ds.dims
+    for statistic in ("spacing_distribution", "cumulative_spacing"):
+        found, expected = (getattr(each.chaos, statistic)() for each in (ds, ds.drop_dims("s")))
+        assert found.identical(expected) and found.dims == ("s",)

@@ -16,11 +16,6 @@ from ._point import title
 _POOLED = Needs(billiard=(), map=(), free=("symmetry",))
 
 
-def _spectrum(ds: Dataset) -> Dataset:
-    """Without the boundary functions, whose arclength is also called s."""
-    return ds.drop_dims("s", errors="ignore")
-
-
 def _values(ds: Dataset, statistic: Callable[[], DataArray]) -> np.ndarray:
     try:
         values = statistic().values
@@ -45,7 +40,7 @@ def spacing(ds: Dataset, *, ax: Axes | None = None) -> Axes:
     """The spacing distribution P(s), pooled over sectors or classes, against the ensembles."""
     count = np.isfinite(_values(ds, ds.chaos.spacings)).sum()
     edges = np.linspace(0, 4, int(np.clip(np.sqrt(count), 8, 40)) + 1)
-    found = _values(ds, lambda: _spectrum(ds).chaos.spacing_distribution(edges))
+    found = _values(ds, lambda: ds.chaos.spacing_distribution(edges))
     ax, s = canvas(ax, title(ds), "$s$", "$P(s)$"), np.linspace(0, 4, 161)
     ax.stairs(found, edges, fill=True, alpha=0.45, label=f"{count} spacings")
     return _laws(ax, s, lambda ensemble: statistics.spacing_law(s, ensemble))
@@ -55,7 +50,7 @@ def spacing(ds: Dataset, *, ax: Axes | None = None) -> Axes:
 def cumulative_spacing(ds: Dataset, *, ax: Axes | None = None) -> Axes:
     """The cumulative spacing distribution I(s) against the ensembles."""
     s = np.linspace(0, 4, 801)
-    found = _values(ds, lambda: _spectrum(ds).chaos.cumulative_spacing(s))
+    found = _values(ds, lambda: ds.chaos.cumulative_spacing(s))
     ax = canvas(ax, title(ds), "$s$", "$I(s)$")
     ax.plot(s, found, linewidth=2, label="levels")
     return _laws(ax, s[::5], lambda ensemble: statistics.spacing_law(s[::5], ensemble, cumulative=True))
