@@ -3,12 +3,14 @@
 import math
 import os
 import uuid
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sweeps.store import Store
 from sweeps.store._kind import Chunked
+from sweeps.store._status import gap_notice
 from sweeps.store._zarr import attributes
 
 if TYPE_CHECKING:
@@ -65,6 +67,7 @@ def open_dataset(path: str | os.PathLike[str]) -> "xr.Dataset":
     padding of ragged axes, is NaN. ``attrs["kind"]`` is the kind of sweep and ``attrs["sweep"]`` the sweep as JSON.
 
     Raises `StoreError` if `path` is not a store, and when values are loaded from a missing or damaged chunk.
+    Warns if sweeps over separate energy ranges have left a gap between neighbouring levels.
 
     Examples
     --------
@@ -80,6 +83,8 @@ def open_dataset(path: str | os.PathLike[str]) -> "xr.Dataset":
     import sweeps.chaos  # noqa: F401  (registers ds.chaos)
 
     plan, contents = Store.open(path).snapshot()
+    if contents.gaps:
+        warnings.warn(gap_notice(contents.gaps), stacklevel=2)
     order = {name: np.arange(size) for name, size in contents.sizes.items()}
     for item in contents.listed:
         if item.is_coordinate and (item.name in plan.axes or item.values.dtype.kind != "U"):

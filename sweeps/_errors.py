@@ -1,4 +1,4 @@
-"""The two ways in which a request is refused before anything is written."""
+"""The ways in which a request is refused, or a store fails."""
 
 
 class SweepError(ValueError):
@@ -7,3 +7,11 @@ class SweepError(ValueError):
 
 class StoreError(ValueError):
     """A store cannot be used as asked and is left untouched. The message says why and what to do."""
+
+
+class DamageError(StoreError):
+    """A file of a store is missing or damaged. The message names it and the remedy."""
+
+
+class NoRoomError(OSError):
+    """The store's disk or quota is full. No other shard would fare better, so a run stops at once."""

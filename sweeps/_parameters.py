@@ -72,11 +72,11 @@ def count_points(axes: Mapping[str, tuple[Any, ...]], section: str) -> int:
 def build(constructor: Callable[..., Built], values: Mapping[str, Any], point: Mapping[str, Any]) -> Built:
     """The shape or map at a grid point. Parameters that have a single value may be left out of `point`."""
     swept, lists = split(constructor, values)
-    for key, choices in as_axes(swept).items():
-        if key not in point and len(choices) > 1:
+    left_out = as_axes({key: value for key, value in swept.items() if key not in point})  # sorting an axis is slow
+    for key, choices in left_out.items():
+        if len(choices) > 1:
             raise SweepError(f"the point lacks {key}, which is an axis of this sweep; give one of its values")
-        swept[key] = float(point.get(key, choices[0]))
-    return constructor(**swept, **lists)
+    return constructor(**{key: float(point[key] if key in point else left_out[key][0]) for key in swept}, **lists)
 
 
 def corners(constructor: Callable[..., Built], values: Mapping[str, Any], where: str) -> list[Built]:

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 
 from threadpoolctl import ThreadpoolController
 
+from sweeps._errors import NoRoomError
 from sweeps.store import Task, execute
 
 _LOCK = threading.Lock()
@@ -20,6 +21,8 @@ def run_batch(path: str, tasks: Sequence[Task], run_id: str, threads: int) -> li
         for task in tasks:
             try:
                 execute(path, task, run_id)
+            except NoRoomError:
+                raise
             except Exception:
                 errors.append(traceback.format_exc())
             else:

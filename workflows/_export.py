@@ -84,13 +84,14 @@ def write(
     """Export the part of a store that choices like "a=1.8" name. `status` must be older than this call."""
     import sweeps
     from workflows._formats import write_netcdf, write_text
-    from workflows._listing import select
+    from workflows._listing import COLUMNS, select
     from workflows._summary import headline
 
+    store.check(COLUMNS[store.sweep.kind])
     path = None if output in (None, "-") else Path(str(output)).expanduser()
     format = _format(path, format)
     dataset = select(sweeps.open_dataset(store.path), list(store.sweep.axes), choices)
-    notes = [headline(store, status), *status.warnings]
+    notes = [headline(store, status), *status.warnings, *(f"no levels computed at {gap}" for gap in status.gaps)]
     if path is None:
         write_text(dataset, store.sweep, sys.stdout, format, notes)
         return

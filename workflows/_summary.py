@@ -37,7 +37,8 @@ def status_text(store: Store, status: Status) -> str:
     for number, run in enumerate(status.runs, 1):
         end = f"to {run.ended}" if run.ended else "(running or killed)"
         hosts = ", ".join(run.hosts) if len(run.hosts) <= ITEMS_SHOWN else _count(len(run.hosts), "host")
-        lines.append(f"  run {number}: {run.started} {end}, {_count(run.computed, 'shard')} computed on {hosts}")
+        where = f" on {hosts}" if hosts else ""
+        lines.append(f"  run {number}: {run.started} {end}, {_count(run.computed, 'shard')} computed{where}")
     return "\n".join(lines)
 
 
@@ -76,12 +77,30 @@ def shortfall(store: Store, status: Status) -> str:
 
 def doubts(store: Store, status: Status) -> str:
     """The results that did not pass a check."""
-    return f"do not rely on these results of {_location(store)}:\n{_bullets(status.warnings)}"
+    return (
+        f"do not rely on these results of {_location(store)}:\n{_bullets(status.warnings)}\n"
+        "The other results stand, and running again would give the same. For a second opinion, sweep those energies "
+        "into a new store (--store) with other ends of the range or another [scan] tolerance, and compare"
+    )
+
+
+def damage_text(store: Store, damaged: list[str]) -> str:
+    """What `verify` found, and how to mend it."""
+    if not damaged:
+        return f"{_location(store)}: no damage found"
+    return (
+        f"{_location(store)}: {_count(len(damaged), 'file')} missing or damaged\n{_bullets(damaged)}\n"
+        f"`qsweep resume {shlex.quote(_location(store))}` mends the store, computing only the shards that are affected"
+    )
 
 
 def tell_reservations(store: Store, status: Status) -> None:
-    """Print on standard error whatever keeps the store from being complete."""
+    """Print on standard error the store's gaps, and whatever keeps it from being complete."""
+    from sweeps.store._status import gap_notice
+
     sys.stdout.flush()
+    if status.gaps:
+        print(f"qsweep: {gap_notice(status.gaps)}", file=sys.stderr)
     if status.warnings:
         print(f"qsweep: {doubts(store, status)}", file=sys.stderr)
     if not is_computed(status) or not (status.complete or status.warnings):

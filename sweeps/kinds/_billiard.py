@@ -13,6 +13,7 @@ from qcore.billiards import riemann
 from sweeps import _own_tables as own
 from sweeps._billiard_sweep import BilliardSweep
 from sweeps._own_grid import grid_points
+from sweeps.kinds import _billiard_forecast
 from sweeps.kinds._boundary import boundary_contents, write_boundary
 from sweeps.kinds._pictures import (
     PICTURE_KEY,
@@ -22,6 +23,7 @@ from sweeps.kinds._pictures import (
     picture_shards,
     write_pictures,
 )
+from sweeps.kinds._ranges import gaps, widened
 from sweeps.kinds._state_layout import PICTURES, state_layout
 from sweeps.kinds._window_states import PointStates, Problem, states_of_stored, write_states
 from sweeps.kinds._windows import COLUMNS, FORMS, RANKS, Finished, lattice, raw_key, scan, slot_of, slots
@@ -85,10 +87,7 @@ class BilliardKind:
                 continue
             table, symmetry = _table(plan, sweep, index), plan.point(index)["symmetry"]
             spacing = min(spacing, billiards.mean_spacing(table, symmetry))
-            cut = partial(billiards.window_edges, table, symmetry, tolerance=tolerance)
-            below = cut(start, edges[0])[:-1].tolist() if start < edges[0] else []
-            above = cut(edges[-1], stop)[1:].tolist() if stop > edges[-1] else []
-            windows[point_key(index)] = {"first": entry["first"] - len(below), "edges": below + edges + above}
+            windows[point_key(index)] = widened(entry, table, symmetry, start, stop, tolerance)
         if choose_step:
             step = sweep.scan.step or float(spacing) / STEPS_PER_SPACING
         lowest, highest = old.get("range", (start, stop))
@@ -109,11 +108,9 @@ class BilliardKind:
         outputs = ("levels", *(output for output in COLUMNS if plan.layout["asked"].get(output)))
         wanted = plan.layout.get("states", {}).get("wanted", {})
         for index in plan.asked_points():
-            windows = slots(plan, point_key(index))
-            # The windows between old results and the asked range are wanted too: a spectrum has no holes.
-            held = [w.position for w in windows if w.key in records or (w.start < stop and w.stop > start)]
-            for slot in windows[held[0] : held[-1] + 1]:
-                asked = outputs if (slot.start < stop and slot.stop > start) or slot.key not in records else ()
+            for slot in slots(plan, point_key(index)):
+                if not (asked := outputs if slot.overlaps(start, stop) else ()) and slot.key not in records:
+                    continue
                 with_states = wanted == "all" or slot.position in wanted.get(point_key(index), ())
                 yield slot.key, (*asked, "states") if with_states else asked
 
@@ -129,12 +126,19 @@ class BilliardKind:
         if PICTURE_KEY in key:
             return f"{label}, pictures of states", picture_cost(plan)
         slot = slot_of(plan, key)
-        if (method := _paper(plan)) is None:
-            cost = billiards.window_cost(*_problem(plan, key), curves="curves" in outputs)
-        else:
+        if (method := _paper(plan)) is not None:
             samples = sum(len(lattice(plan.layout["step"], slot.start, slot.stop)) for o in outputs if o in COLUMNS)
             cost = riemann.window_cost(*_problem(plan, key)[:4], samples, method)
+        elif costs := plan.layout["windows"][key.partition("_")[0]].get("costs"):
+            cost = Cost(costs[slot.position]["curves" in outputs], costs[slot.position][2])
+        else:
+            cost = billiards.window_cost(*_problem(plan, key), curves="curves" in outputs)
+            if "states" in outputs:
+                cost = _billiard_forecast.with_states(cost, *_problem(plan, key)[:4])
         return f"{label}, E from {slot.start:.6g} to {slot.stop:.6g}", cost
+
+    def forecast(self, plan: Plan) -> tuple[int, Cost]:
+        return _billiard_forecast.forecast(plan, partial(_table_at, plan))
 
     def compute(self, plan: Plan, shard: Shard, outputs: Outputs) -> Sequence[str]:
         if shard.key.endswith(_STITCH):
@@ -224,6 +228,9 @@ class BilliardKind:
                     if not held
                 ]
         return warnings
+
+    def gaps(self, plan: Plan, records: Records) -> list[str]:
+        return list(gaps(plan, records))
 
 
 def _write_levels(shard: Shard, window: billiards.Window) -> None:

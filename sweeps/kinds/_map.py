@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,11 @@ WRAP_MARGIN = 1e-9
 # The Wehrl entropy has its own grid of this many sqrt(N) points a side, and at least the second number: error 1e-4.
 WEHRL_POINTS = 8
 WEHRL_LEAST = 100
+
+# A point's record with the padding of its chunks, and the metadata of a store.
+POINT_BYTES, STORE_BYTES = 400, 15_000
+# Up to this N any map takes milliseconds, so one estimate serves all: finding each map's symmetries would cost as much.
+SMALL_N = 128
 
 _HUSIMI = "husimi:"
 
@@ -88,8 +93,8 @@ class MapKind:
 
     def describe(self, plan: Plan, key: str, outputs: Outputs) -> tuple[str, Cost]:
         index = point_index(key)
-        torus_map, N = _system(plan, index)
-        cost = maps.eigensystem_cost(torus_map, N, vectors=outputs != ("spectrum",))
+        N, vectors = plan.point(index)["N"], outputs != ("spectrum",)
+        cost = _small_cost(N, vectors) if N <= SMALL_N else maps.eigensystem_cost(*_system(plan, index), vectors)
         if count := len(_states(outputs)):
             values = plan.layout["grid"] ** 2
             held = min(count * values, max(values, HUSIMI_BLOCK))
@@ -97,6 +102,12 @@ class MapKind:
         if WEHRL.name in outputs:
             cost = Cost(cost.seconds + N * _wehrl_grid(N) ** 2 * HUSIMI_SECONDS, cost.memory + 16 * HUSIMI_BLOCK)
         return plan.label(index), cost
+
+    def forecast(self, plan: Plan) -> tuple[int, Cost]:
+        layout, N = plan.layout, np.array(plan.axes["N"], float)
+        per_level = 8 * (1 + len(layout.get("measures", []))) + 16 * N * layout["eigenvectors"]
+        pictures = np.searchsorted(sorted(layout["states"]), N) * 4 * (layout["grid"] or 0) ** 2
+        return STORE_BYTES + int(math.prod(plan.shape) * np.mean(POINT_BYTES + N * per_level + pictures)), Cost(0.0, 0)
 
     def compute(self, plan: Plan, shard: Shard, outputs: Outputs) -> Sequence[str]:
         index = point_index(shard.key)
@@ -170,6 +181,9 @@ class MapKind:
     def warnings(self, plan: Plan, records: Records) -> list[str]:
         return []
 
+    def gaps(self, plan: Plan, records: Records) -> list[str]:
+        return []
+
 
 def _own_maps(plan: Plan, sweep: MapSweep) -> dict[str, Any]:
     """The layout's entry for a user's own maps. It keeps those of earlier sweeps, which may need repair."""
@@ -182,6 +196,11 @@ def _own_maps(plan: Plan, sweep: MapSweep) -> dict[str, Any]:
             where = f"[map] name at {own.label(point)}" if point else "[map] name"
             raise Conflict(where, "one map", "another, with different functions or Bloch phases")
     return {"maps": known}
+
+
+@cache
+def _small_cost(N: int, vectors: bool) -> Cost:
+    return maps.eigensystem_cost(maps.standard(1.0), N, vectors)
 
 
 def _wehrl_grid(N: int) -> int:

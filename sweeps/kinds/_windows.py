@@ -56,6 +56,10 @@ class Slot:
     start: float
     stop: float
 
+    def overlaps(self, start: float, stop: float) -> bool:
+        """Whether it holds some energy of this range."""
+        return self.start < stop and self.stop > start
+
 
 def slots(plan: Plan, point: str) -> list[Slot]:
     """A point's windows, ascending. Those added below the first get negative numbers, so no key ever changes."""

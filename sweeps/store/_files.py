@@ -1,18 +1,23 @@
 """The one layer through which a store's bytes pass: a folder, or any fsspec URL such as ``s3://``."""
 
 import contextlib
+import errno
 import os
+import socket
+import time
 import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
-from sweeps._errors import StoreError
+from sweeps._errors import NoRoomError, StoreError
 
 PARTIAL = "qsweep/partial"
+CLAIM = "qsweep/claim"
 
-# Each run that finishes sweeps the partial files once, so a write outlasts this many that finish during it.
-_SWEEPS = 16
+# Whether a writer on another machine is alive cannot be asked, but no write of one file takes this many seconds.
+_ABANDONED_SECONDS = 3600
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Files(ABC):
@@ -48,6 +53,10 @@ class Files(ABC):
         """`read` for each key."""
         return [self.read(key) for key in keys]
 
+    @abstractmethod
+    def remove_abandoned(self) -> None:
+        """Remove the partial files of killed writers, and none that is still being written."""
+
 
 class _Folder(Files):
     def __init__(self, path: str) -> None:
@@ -72,17 +81,11 @@ class _Folder(Files):
 
     def _put(self, key: str, data: bytes, exclusive: bool) -> None:
         target = f"{self.path}/{key}"
-        os.makedirs(os.path.dirname(target), exist_ok=True)
-        for _ in range(_SWEEPS):
-            try:
-                return self._put_through_partial(target, data, exclusive)
-            except FileNotFoundError:  # the folder of partial files is new, or a finishing run has just swept it
-                os.makedirs(f"{self.path}/{PARTIAL}", exist_ok=True)
-        return self._put_through_partial(target, data, exclusive)
-
-    def _put_through_partial(self, target: str, data: bytes, exclusive: bool) -> None:
-        partial = f"{self.path}/{PARTIAL}/{uuid.uuid4().hex}.partial"
+        partial = f"{self.path}/{PARTIAL}/{socket.gethostname()}@{os.getpid()}@{uuid.uuid4().hex}.partial"
         try:
+            for path in (target, partial):
+                if not os.path.isdir(folder := os.path.dirname(path)):
+                    os.makedirs(folder, exist_ok=True)
             with open(partial, "wb") as file:
                 file.write(data)
                 if exclusive:  # only plans are written so, and a plan cannot be computed again
@@ -90,10 +93,19 @@ class _Folder(Files):
                     os.fsync(file.fileno())
             (_link if exclusive else os.replace)(partial, target)
         except OSError as error:
+            if error.errno in _NO_ROOM:
+                raise NoRoomError(f"{self.path}: the disk or the quota is full ({error.strerror})") from None
             raise OSError(error.errno, error.strerror, target) from None
         finally:
             with contextlib.suppress(OSError):
                 os.unlink(partial)
+
+    def remove_abandoned(self) -> None:
+        for name in self.names(PARTIAL):
+            with contextlib.suppress(FileNotFoundError):
+                age = time.time() - os.path.getmtime(f"{self.path}/{PARTIAL}/{name}")
+                if age > _ABANDONED_SECONDS or not _may_be_written(name):
+                    self.delete(f"{PARTIAL}/{name}")
 
     def delete(self, key: str) -> None:
         with contextlib.suppress(FileNotFoundError):
@@ -111,10 +123,23 @@ class _Folder(Files):
         return (
             set(self.names("")) <= {"qsweep"}
             and not os.path.isfile(f"{self.path}/qsweep")
-            and set(self.names("qsweep")) <= {"plans", "partial"}
+            and set(self.names("qsweep")) <= {"plans", "partial", "claim"}
             and not self.names("qsweep/plans")
             and all(name.endswith(".partial") for name in self.names(PARTIAL))
         )
+
+
+def _may_be_written(partial: str) -> bool:
+    """Whether the process that a partial file is named after may be alive."""
+    import psutil
+
+    match partial.split("@"):
+        case [host, _, _] if host != socket.gethostname():
+            return True
+        case [_, pid, _] if pid.isdecimal():
+            with contextlib.suppress(psutil.NoSuchProcess):
+                return bool(psutil.Process(int(pid)).status() != psutil.STATUS_ZOMBIE)
+    return False
 
 
 def _link(partial: str, target: str) -> None:
@@ -134,6 +159,8 @@ class _Objects(Files):
         try:
             self._fs, self._root = fsspec.core.url_to_fs(self.path, use_listings_cache=False)
         except (ImportError, ValueError) as error:
+            if url.startswith("s3://") and isinstance(error, ImportError):
+                raise StoreError(f"{url}: S3 needs qsweep's extra s3; install it with `pip install s3fs`") from error
             raise StoreError(f"{url}: cannot use this kind of address: {error}") from error
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -174,6 +201,9 @@ class _Objects(Files):
 
     def is_vacant(self) -> bool:
         return not self.names("")
+
+    def remove_abandoned(self) -> None:
+        """An object appears whole, so there are none."""
 
 
 def files_at(path: str | os.PathLike[str]) -> Files:

@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
@@ -48,6 +48,7 @@ class Contents:
 
     listed: list[Listed]
     chunked: list[Chunked]
+    gaps: list[str] = field(default_factory=list)
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -77,6 +78,9 @@ class Kind(Protocol):
     def describe(self, plan: Plan, key: str, outputs: Outputs) -> tuple[str, Cost]:
         """A label for people, and the cost of these outputs."""
 
+    def forecast(self, plan: Plan) -> tuple[int, Cost]:
+        """Roughly, the bytes of the finished store, and the cost of all its assemblies."""
+
     def compute(self, plan: Plan, shard: Shard, outputs: Outputs) -> Sequence[str]:
         """Write the chunks and facts of these outputs, and return the names of the outputs written."""
 
@@ -85,6 +89,9 @@ class Kind(Protocol):
 
     def warnings(self, plan: Plan, records: Records) -> list[str]:
         """Why finished results are in doubt."""
+
+    def gaps(self, plan: Plan, records: Records) -> list[str]:
+        """The stretches inside stored spectra that are neither computed nor asked for."""
 
 
 def kind_named(name: str) -> Kind:
@@ -95,9 +102,10 @@ def kind_named(name: str) -> Kind:
 
 def contents_of(plan: Plan, files: Files, records: Records) -> Contents:
     """All variables of a store, the parameters first. A parameter left unset has the value NaN."""
-    contents = kind_named(plan.kind).contents(plan, files, records)
+    kind = kind_named(plan.kind)
+    contents = kind.contents(plan, files, records)
     parameters = [
         Listed(name, f"parameter {name}", (name,), np.array([np.nan if value is None else value for value in values]))
         for name, values in plan.axes.items()
     ]
-    return Contents(parameters + contents.listed, contents.chunked)
+    return Contents(parameters + contents.listed, contents.chunked, kind.gaps(plan, records))

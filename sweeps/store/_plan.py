@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
-from sweeps._errors import StoreError
+from sweeps._errors import DamageError, StoreError
 from sweeps._spec import Sweep, from_dict
 from sweeps.store._codec import seal, unseal
 from sweeps.store._files import Files
@@ -93,7 +93,9 @@ def read_plan(files: Files, revision: int) -> Plan:
         if (content := unseal(files.read(key))) is not None:
             _check_format(files, content["format"])
             return Plan(**{field.name: content[field.name] for field in fields(Plan)})
-    raise StoreError(f"{files.path}: {key} and its original are damaged; restore one from a backup, or use a new store")
+    raise DamageError(
+        f"{files.path}: {key} and its original are damaged; restore one from a backup, or use a new store"
+    )
 
 
 def find_plan(files: Files) -> Plan | None:

@@ -1,13 +1,14 @@
 """Completion records, and the shard's view of the store: its own chunks first, its record last."""
 
 import itertools
+import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from sweeps._errors import StoreError
+from sweeps._errors import DamageError
 from sweeps.store._codec import checksum, decompress, encode, is_intact, seal, unseal
 from sweeps.store._files import Files
 from sweeps.store._plan import Index
@@ -82,9 +83,9 @@ def read_chunk(files: Files, record: Record, key: str, dtype: str) -> np.ndarray
     """The flat values of a chunk that the record names."""
     chunk = sound_chunk(files, record, key)
     if chunk is None:
-        raise StoreError(
+        raise DamageError(
             f"{files.path}: the chunk {key} is missing or damaged; "
-            f"run `qsweep verify {files.path}` and then `qsweep resume {files.path}`"
+            f"run `qsweep verify {shlex.quote(files.path)}` and then `qsweep resume {shlex.quote(files.path)}`"
         )
     return np.frombuffer(decompress(chunk), np.dtype(dtype).newbyteorder("<"))
 

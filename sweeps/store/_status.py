@@ -30,7 +30,8 @@ class Failure:
 class Status:
     """Counts of shards, the runs (oldest first), and what went wrong.
 
-    `finished` means that no work is left, and `complete` that there are no `warnings` either.
+    `finished` means that no work is left, and `complete` that there are no `warnings` either. `gaps` are the
+    stretches inside stored spectra that the sweep does not ask for.
     """
 
     shards: int
@@ -41,7 +42,17 @@ class Status:
     failures: list[Failure]
     warnings: list[str]
     finished: bool
+    gaps: list[str]
 
     def to_dict(self) -> dict[str, Any]:
         """The same as JSON-able data."""
         return asdict(self)
+
+
+def gap_notice(gaps: list[str]) -> str:
+    """What a reader of a store with gaps must know."""
+    more = f" (and {len(gaps) - 1} more)" if len(gaps) > 1 else ""
+    return (
+        f"the stored levels have a gap at {gaps[0]}{more}. `level` counts only stored levels, "
+        "so take no spacing across it; a sweep over that range fills it"
+    )

@@ -5,15 +5,17 @@ import os
 import platform
 import uuid
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime
 from importlib import metadata
 
-from sweeps._errors import StoreError
+from qcore._cost import Cost
+from sweeps._errors import NoRoomError, StoreError
 from sweeps._spec import Sweep
 from sweeps.store import _zarr
+from sweeps.store._claim import claim
 from sweeps.store._codec import seal, unseal
-from sweeps.store._files import PARTIAL, Files, files_at
+from sweeps.store._files import Files, files_at
 from sweeps.store._growth import grow
 from sweeps.store._kind import Contents, Outputs, contents_of, kind_named
 from sweeps.store._plan import Conflict, Plan, commit_plan, find_plan, latest_revision, mend_plan, read_plan
@@ -22,6 +24,7 @@ from sweeps.store._records import (
     RECORDS,
     Record,
     Records,
+    read_chunk,
     read_documents,
     read_records,
     sound_chunk,
@@ -31,6 +34,8 @@ from sweeps.store._status import Failure, Run, Status
 from sweeps.store._task import Task
 
 RUNS = "qsweep/runs"
+# The shards that hold more than the latest sweep asks for. Without this list the loss of their records would not show.
+KEPT = "qsweep/kept.json"
 
 _PACKAGES = ("qsweep", "numpy", "scipy", "numba", "zarr", "numcodecs", "xarray", "dask", "distributed")
 
@@ -55,12 +60,28 @@ class Store:
         return cls(files, plan)
 
     @classmethod
-    def prepare(cls, sweep: Sweep, path: str | os.PathLike[str]) -> "Store":
-        """Create a store for `sweep`, or grow the one at `path` to hold it. A refusal leaves `path` untouched."""
+    def prepare(
+        cls,
+        sweep: Sweep,
+        path: str | os.PathLike[str],
+        run: contextlib.ExitStack | None = None,
+        check: Callable[["Store"], None] | None = None,
+    ) -> "Store":
+        """Create a store for `sweep`, or grow the one at `path` to hold it. A refusal leaves `path` untouched.
+
+        With `run`, the store is claimed before the first write, and until that stack closes.
+        `check` sees the `draft` before anything is written, and may refuse it by raising.
+        """
         files = files_at(path)
         with _refusing_os_errors(files, "write"):
             while True:  # until no other process has added a revision between our reading and our writing
                 old, plan = _next_plan(files, sweep)
+                if run is not None and old is not None:
+                    run.enter_context(claim(files))
+                if check is not None:
+                    check(cls(files, plan))
+                if run is not None:
+                    run.enter_context(claim(files))
                 if plan is old or commit_plan(files, plan):
                     break
             store = cls(files, plan)
@@ -74,6 +95,17 @@ class Store:
         with _refusing_os_errors(files, "read"):
             store = cls(files, _next_plan(files, sweep)[1])
             return store._tasks(store._missing(read_records(files)), derived=False)
+
+    @classmethod
+    def draft(cls, sweep: Sweep, path: str | os.PathLike[str]) -> "Store":
+        """The store as it would be after `prepare`, with the same refusals; only for looking at."""
+        files = files_at(path)
+        with _refusing_os_errors(files, "read"):
+            return cls(files, _next_plan(files, sweep)[1])
+
+    def forecast(self) -> tuple[int, Cost]:
+        """Roughly, the bytes of the finished store, and the cost of the tasks that follow the shards."""
+        return self._kind.forecast(self._plan)
 
     @property
     def path(self) -> str:
@@ -89,6 +121,10 @@ class Store:
     def sweep(self) -> Sweep:
         """The sweep that was last run on the store."""
         return self._plan.sweep
+
+    def claim(self, wait: bool = False) -> contextlib.AbstractContextManager[None]:
+        """Keep other runs off the store. Raises `StoreError` if one is on it, unless told to `wait`."""
+        return claim(self._files, wait)
 
     def snapshot(self) -> tuple[Plan, Contents]:
         """The plan, and the variables with the shards that are finished at this moment."""
@@ -109,10 +145,15 @@ class Store:
         records = self._look()
         if any(self._missing(records).values()) or self._stale(records):
             return
+        if (kept := self._kept(records)) != self._files.read(KEPT):
+            self._files.delete(KEPT) if kept is None else self._files.write(KEPT, kept)
         if _zarr.damaged_files(self._files, self._plan, records):
             _zarr.write_finished(self._files, self._plan, records)
-        for name in self._files.names(PARTIAL):
-            self._files.delete(f"{PARTIAL}/{name}")
+        self._files.remove_abandoned()
+        if latest_revision(self._files) > self._plan.revision:  # a run without a claim has grown the store meanwhile
+            self._refresh()
+            _zarr.write_unfinished(self._files, self._plan)
+            self.finish()
 
     def record_failure(self, task: Task, traceback_text: str) -> None:
         """Keep a task's traceback until the task succeeds."""
@@ -152,23 +193,49 @@ class Store:
         ]
         warnings = self._kind.warnings(self._plan, records)
         finished = not unfinished and _zarr.is_finished(self._files, self._plan)
-        return Status(len(missing), done, len(failures), finished and not warnings, runs, failures, warnings, finished)
+        complete, gaps = finished and not warnings, self._kind.gaps(self._plan, records)
+        return Status(len(missing), done, len(failures), complete, runs, failures, warnings, finished, gaps)
+
+    def check(self, variables: Iterable[str]) -> None:
+        """Raise `DamageError` if the store is finished and a chunk of these root arrays is missing or damaged."""
+        records, folders = self._look(), tuple(f"{name}/" for name in variables)
+        for record in records.values():
+            for key in record.chunks:
+                suspect = key.startswith(folders) and sound_chunk(self._files, record, key) is None
+                if suspect and _zarr.is_finished(self._files, self._plan):  # else a run may be rewriting it
+                    read_chunk(self._files, record, key, "uint8")
 
     def verify(self) -> list[str]:
-        """Check every file, and mark what is missing or damaged for the next run. Returns those files' keys."""
+        """Check every file, and mark what is missing or damaged for the next run. Returns those files' keys.
+
+        A shard that was marked before and is not mended yet is named by its record.
+        """
+        with self.claim():
+            return self._verify()
+
+    def _verify(self) -> list[str]:
         files, records = self._files, self._look()
-        broken = [f"{RECORDS}/{key}.json" for key, content in read_documents(files, RECORDS).items() if content is None]
+        broken = [
+            f"{folder}/{key}.json"
+            for folder in (RECORDS, FAILURES, RUNS)
+            for key, content in read_documents(files, folder).items()
+            if content is None
+        ]
         damage = {
             key: [chunk for chunk in record.chunks if sound_chunk(files, record, chunk) is None]
             for key, record in records.items()
         }
         found = mend_plan(files, self._plan) + broken + [chunk for chunks in damage.values() for chunk in chunks]
+        found += [f"{RECORDS}/{key}.json" for key, record in records.items() if record.lost]
         if _zarr.root_is_damaged(files, self._plan):
             found.append(_zarr.ROOT)
         elif _zarr.is_finished(files, self._plan):
-            absent = [key for key, outputs in (self._missing(records) | self._stale(records)).items() if outputs]
+            # A lost record of a window also makes the point's assemblies stale, which are not damaged themselves.
+            absent = [key for key, outputs in self._missing(records).items() if outputs] or list(self._stale(records))
             found += [f"{RECORDS}/{key}.json" for key in absent]
-            found = found or _zarr.damaged_files(files, self._plan, records)
+            if not absent:
+                found += _zarr.damaged_files(files, self._plan, records)
+                found += [KEPT] if self._kept(records) != files.read(KEPT) else []
         if found:
             _zarr.write_unfinished(files, self._plan)
         for key in broken:
@@ -178,6 +245,16 @@ class Store:
                 lost = [*record.outputs, *record.lost]
                 write_record(files, key, Record(lost=lost, runs=record.runs, derived=record.derived))
         return list(dict.fromkeys(found))
+
+    def _kept(self, records: Records) -> bytes | None:
+        """What the file `KEPT` should hold; None if the sweep asks for everything in the store."""
+        asked = dict(self._kind.shards(self._plan, {}))
+        kept = {
+            key: record.outputs
+            for key, record in records.items()
+            if not record.derived and not set(record.outputs).issubset(asked.get(key, ()))
+        }
+        return seal(kept) if kept else None
 
     def _look(self) -> Records:
         """The records, and then the newest plan: in this order the plan has room for every record."""
@@ -198,6 +275,8 @@ class Store:
     def _missing(self, records: Records) -> dict[str, Outputs]:
         """Every shard that is wanted now or was computed before, with the outputs it lacks."""
         missing = dict(self._kind.shards(self._plan, records))
+        for key, outputs in (unseal(self._files.read(KEPT)) or {}).items():
+            missing[key] = tuple(dict.fromkeys((*outputs, *missing.get(key, ()))))
         for key, record in records.items():
             if not record.derived:
                 done = set(record.outputs)
@@ -234,10 +313,19 @@ def _next_plan(files: Files, sweep: Sweep) -> tuple[Plan | None, Plan]:
 def _refusing_os_errors(files: Files, verb: str) -> Iterator[None]:
     try:
         yield
+    except NoRoomError:
+        raise
     except OSError as error:
         raise StoreError(
             f"{files.path}: cannot {verb} the store: {error.strerror or error}; "
             "check the path, its permissions and the free space"
+        ) from error
+    except Exception as error:
+        if not type(error).__module__.startswith("botocore"):
+            raise
+        raise StoreError(
+            f"{files.path}: cannot {verb} the store: {error}; "
+            "check AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and AWS_ENDPOINT_URL"
         ) from error
 
 

@@ -150,11 +150,31 @@ def test_a_billiard_store_grows_at_both_ends_and_along_its_axes(tmp_path):
     assert_plain_xarray_agrees(tmp_path)
 
 
-def test_a_range_apart_from_the_stored_one_leaves_no_hole(tmp_path):
-    run(circle(0, 50, curves=False), tmp_path)
-    run(circle(150, 200, curves=False), tmp_path)
-    exact = billiards.levels(billiards.SHAPES["circle"](), "odd-odd", 0, 200).energy
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_range_apart_from_the_stored_one_leaves_a_declared_gap_that_can_be_filled(tmp_path, order):
+    for ends in [(0, 80), (300, 360)][::order]:
+        run(circle(*ends), tmp_path)
+    exact = billiards.levels(billiards.SHAPES["circle"](), "odd-odd", 0, 360).energy
+    assert Store.open(tmp_path).status().complete
+    with pytest.warns(UserWarning, match="gap at .* E from 80 to 300"):
+        ds = sweeps.open_dataset(tmp_path).load()
+    np.testing.assert_allclose(ds.energy, exact[(exact < 80) | (exact >= 300)], atol=1e-4)
+    gap = (ds.window_start >= 80) & (ds.window_stop <= 300)
+    np.testing.assert_array_equal(ds.window_done, ~gap)
+    with pytest.warns(UserWarning, match="no spacing is taken across"):
+        assert ds.chaos.spacings().count().compute() == ds.sizes["level"] - 2
+
+    assert len(run(circle(0, 360), tmp_path)) == gap.sum()
     np.testing.assert_allclose(sweeps.open_dataset(tmp_path).energy, exact, atol=1e-4)
+    assert_plain_xarray_agrees(tmp_path)
+
+
+def test_a_distant_range_costs_only_its_own_windows(tmp_path):
+    run(circle(100, 150), tmp_path)
+    far = circle(1000**2, 1001**2)
+    assert [task.label for task in Store.preview(far, tmp_path)] == [
+        task.label for task in Store.preview(far, tmp_path / "fresh")
+    ]
 
 
 def test_a_range_without_levels(tmp_path):
@@ -247,12 +267,20 @@ SMALL = {
     "map": (torus(N=[3], kappa=[1.0]), torus(N=[2, 3], kappa=[1.0], husimi={"states": 1, "grid": 3})),
     "billiard": (circle(40, 70), circle(20, 70)),
 }
+STATES = sweeps.from_dict(
+    {
+        "billiard": {"shape": "circle", "symmetry": "odd-odd"},
+        "scan": {"energy": {"from": 20, "to": 75}},
+        "output": {"boundary_functions": True}
+        | {key: {"states": 2, "grid": 4} for key in ("husimi", "wave_functions")},
+    }
+)
 
 
 def assert_right_or_nan(path, truth):
     """A dataset's values are among the true ones; levels may be renumbered by those still missing."""
     ds = sweeps.open_dataset(path).load()
-    for name in {"eigenphase", "husimi", "energy", "singular_value"} & set(ds):
+    for name in {"eigenphase", "husimi", "energy", "singular_value", "boundary_function", "wave_function"} & set(ds):
         values = ds[name].values
         assert np.isin(values[~np.isnan(values)], truth[name].values).all()
 
@@ -299,9 +327,9 @@ DAMAGE = [
 
 
 @pytest.mark.parametrize("stride", [4, pytest.param(1, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("kind", SMALL)
+@pytest.mark.parametrize("kind", [*SMALL, pytest.param("states", marks=pytest.mark.slow)])
 def test_damage_to_any_file_is_never_data_and_is_found_and_mended(tmp_path, kind, stride):
-    run(SMALL[kind][1], tmp_path)
+    run(STATES if kind == "states" else SMALL[kind][1], tmp_path)
     truth = sweeps.open_dataset(tmp_path).load()
     keys = sorted(key for key in snapshot(tmp_path) if not key.startswith("qsweep/runs"))
     for i, key in enumerate(keys[::stride]):
@@ -329,6 +357,17 @@ def test_a_deleted_or_swapped_chunk_is_an_error_not_padding(tmp_path):
     assert ds.eigenphase.sel(N=8).notnull().all()
     assert len(Store.open(tmp_path).verify()) == 2
     assert len(run(torus(N=[8]), tmp_path)) == 2
+
+
+def test_the_lost_record_of_a_shard_no_longer_asked_for_is_mended(tmp_path):
+    run(torus(eigenvectors=True), tmp_path)
+    truth = sweeps.open_dataset(tmp_path).load()
+    run(torus(N=[8]), tmp_path)
+    for key, shards in [("qsweep/kept.json", 0), ("qsweep/records/0-0.json", 1), ("qsweep/records/1-0.json", 1)]:
+        (tmp_path / key).unlink()
+        assert Store.open(tmp_path).verify() == [key]
+        assert len(complete(Store.open(tmp_path))) == shards
+    xr.testing.assert_equal(sweeps.open_dataset(tmp_path), truth)
 
 
 def test_a_store_at_a_url(tmp_path):

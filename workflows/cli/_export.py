@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from workflows._errors import UnfinishedError
 from workflows.cli._compute import StoreArgument
 
 
@@ -23,16 +22,12 @@ def export(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> bool:
     """Write levels or eigenphases as text, or every variable as NetCDF."""
-    from sweeps import StoreError
     from sweeps.store import Store
     from workflows._export import write
     from workflows._summary import tell_reservations
 
     opened = Store.open(store)
     state = opened.status()
-    try:
-        write(opened, state, output, sel or [], format, force)
-    except StoreError as damage:  # the store has opened, so this is no fault of the input
-        raise UnfinishedError(str(damage)) from damage
+    write(opened, state, output, sel or [], format, force)
     tell_reservations(opened, state)
     return state.complete

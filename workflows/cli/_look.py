@@ -33,11 +33,12 @@ def show(
     """List the parameter points of a store, or the levels of one."""
     import sweeps
     from sweeps.store import Store
-    from workflows._listing import listing, select
+    from workflows._listing import COLUMNS, listing, select
     from workflows._summary import headline, tell_reservations
 
     opened = Store.open(store)
     state = opened.status()
+    opened.check(COLUMNS[opened.sweep.kind])
     dataset = select(sweeps.open_dataset(opened.path), list(opened.sweep.axes), sel or [])
     print(headline(opened, state))
     print(listing(dataset, opened.sweep, rows or None))

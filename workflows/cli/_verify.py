@@ -1,0 +1,16 @@
+"""The command verify."""
+
+from workflows.cli._compute import StoreArgument
+
+
+def verify(store: StoreArgument) -> bool:
+    """Find missing or damaged files, and mark their shards to be computed again."""
+    from sweeps.store import Store
+    from workflows._summary import damage_text, tell_reservations
+
+    opened = Store.open(store)
+    damaged = opened.verify()
+    print(damage_text(opened, damaged))
+    if not damaged:
+        tell_reservations(opened, opened.status())
+    return not damaged
