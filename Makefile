@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 INSTALLED := $(VENV)/.installed
 
-.PHONY: demo gallery test test-slow lint install
+.PHONY: demo gallery test test-slow test-cluster lint install
 
 demo: $(INSTALLED)
 	mkdir -p demo
@@ -23,6 +23,11 @@ test: $(INSTALLED)
 
 test-slow: $(INSTALLED)
 	"$(BIN)/python" -m pytest -m slow
+
+test-cluster: $(INSTALLED)
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --editable ".[dev,test-cluster]"
+	sh tests/cluster/install.sh
+	"$(BIN)/python" -m pytest -m cluster -rs
 
 lint: $(INSTALLED)
 	"$(BIN)/ruff" check .

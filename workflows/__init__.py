@@ -3,8 +3,10 @@
 =======================  ===========================================================
 `run`                    compute what a store lacks of a sweep, and open the result
 `resume`                 the same, from the sweep saved in the store
+`verify`                 find a store's missing or damaged files, for `resume` to mend
 `report`                 write one HTML page about a store
 `export`                 write a store's results as CSV, columns or NetCDF
+`Estimate`               what a dry run returns
 `UnfinishedError`        raised when a run ends with work left
 `DoubtfulResultWarning`  issued when a result did not pass one of its checks
 =======================  ===========================================================
@@ -12,7 +14,9 @@
 
 from workflows._api import resume, run
 from workflows._errors import DoubtfulResultWarning, UnfinishedError
+from workflows._estimate import Estimate
 from workflows._export import export
 from workflows._report import report
+from workflows._verify import verify
 
-__all__ = ["DoubtfulResultWarning", "UnfinishedError", "export", "report", "resume", "run"]
+__all__ = ["DoubtfulResultWarning", "Estimate", "UnfinishedError", "export", "report", "resume", "run", "verify"]

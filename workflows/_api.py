@@ -4,26 +4,54 @@ from __future__ import annotations
 
 import os
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, overload
 
 from workflows._errors import DoubtfulResultWarning, UnfinishedError
+from workflows._estimate import Estimate, estimate
+from workflows._options import Options
 
 if TYPE_CHECKING:
     from distributed import Client
     from xarray import Dataset
 
     from sweeps import Sweep
-    from sweeps.store import Store
 
 
+@overload
 def run(
     sweep: Sweep | str | os.PathLike[str],
     store: str | os.PathLike[str] | None = None,
     client: Client | str | None = None,
     *,
     workers: int | None = None,
+    cluster: str | os.PathLike[str] | None = None,
+    detach: bool = False,
+    dry_run: Literal[False] = False,
     progress: bool = True,
-) -> Dataset:
+) -> Dataset: ...
+@overload
+def run(
+    sweep: Sweep | str | os.PathLike[str],
+    store: str | os.PathLike[str] | None = None,
+    client: Client | str | None = None,
+    *,
+    workers: int | None = None,
+    cluster: str | os.PathLike[str] | None = None,
+    detach: bool = False,
+    dry_run: Literal[True],
+    progress: bool = True,
+) -> Estimate: ...
+def run(
+    sweep: Sweep | str | os.PathLike[str],
+    store: str | os.PathLike[str] | None = None,
+    client: Client | str | None = None,
+    *,
+    workers: int | None = None,
+    cluster: str | os.PathLike[str] | None = None,
+    detach: bool = False,
+    dry_run: bool = False,
+    progress: bool = True,
+) -> Dataset | Estimate:
     """Compute whatever the store lacks of a sweep, and return its results.
 
     It works the same from a script (no ``__main__`` guard is needed), from IPython and from a notebook.
@@ -39,6 +67,12 @@ def run(
         Default: workers on this machine, for the duration of the call.
     workers
         How many cores of this machine to use. Default: all.
+    cluster
+        A profile (its file, or "slurm", "pbs" or "ssh") from which workers are started for the duration of the call.
+    detach
+        Leave the sweep with the scheduler of `client`, and return at once what the store holds so far.
+    dry_run
+        Write and start nothing, and return an `Estimate` of the cost.
     progress
         Whether to report progress on standard error.
 
@@ -51,6 +85,8 @@ def run(
     ------
     sweeps.SweepError, sweeps.StoreError
         If the sweep is invalid or contradicts the store. Nothing has been written.
+    ValueError
+        If an option or the profile is wrong, a worker is unfit, or a shard is too large. Nothing has been written.
     UnfinishedError
         If shards failed or the cluster was lost. What is finished stays in the store.
 
@@ -69,22 +105,45 @@ def run(
     (8,)
     """
     import sweeps
-    from workflows._launch import launch
-    from workflows._progress import reporting
 
     if isinstance(sweep, str | os.PathLike):
         sweep = sweeps.load(sweep)
-    with reporting(progress) as reporter:
-        return _results(launch(sweep, store, client, workers, reporter))
+    options = Options(client, cluster, workers, detach)
+    return estimate(sweep, store, options) if dry_run else _compute(sweep, store, options, progress)
 
 
+@overload
 def resume(
     store: str | os.PathLike[str],
     client: Client | str | None = None,
     *,
     workers: int | None = None,
+    cluster: str | os.PathLike[str] | None = None,
+    detach: bool = False,
+    dry_run: Literal[False] = False,
     progress: bool = True,
-) -> Dataset:
+) -> Dataset: ...
+@overload
+def resume(
+    store: str | os.PathLike[str],
+    client: Client | str | None = None,
+    *,
+    workers: int | None = None,
+    cluster: str | os.PathLike[str] | None = None,
+    detach: bool = False,
+    dry_run: Literal[True],
+    progress: bool = True,
+) -> Estimate: ...
+def resume(
+    store: str | os.PathLike[str],
+    client: Client | str | None = None,
+    *,
+    workers: int | None = None,
+    cluster: str | os.PathLike[str] | None = None,
+    detach: bool = False,
+    dry_run: bool = False,
+    progress: bool = True,
+) -> Dataset | Estimate:
     """Finish the sweep saved in a store, and return its results. Everything else is as in `run`.
 
     Examples
@@ -96,19 +155,20 @@ def resume(
     ...     workflows.resume(folder).equals(first)
     True
     """
+    options = Options(client, cluster, workers, detach)
+    return estimate(None, store, options) if dry_run else _compute(None, store, options, progress)
+
+
+def _compute(sweep: Sweep | None, path: str | os.PathLike[str] | None, options: Options, progress: bool) -> Dataset:
+    import sweeps
     from workflows._launch import launch
     from workflows._progress import reporting
-
-    with reporting(progress) as reporter:
-        return _results(launch(None, store, client, workers, reporter))
-
-
-def _results(store: Store) -> Dataset:
-    import sweeps
     from workflows._summary import doubts, is_computed, shortfall
 
+    with reporting(progress) as reporter:
+        store = launch(sweep, path, options, reporter)
     status = store.status()
-    if not is_computed(status):
+    if not is_computed(status) and not options.detach:
         raise UnfinishedError(shortfall(store, status))
     if status.warnings:
         warnings.warn(doubts(store, status), DoubtfulResultWarning, stacklevel=3)

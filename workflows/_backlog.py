@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, deque
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -33,22 +34,38 @@ class Backlog:
     def __init__(self, tasks: Iterable[Task]) -> None:
         self._fresh = sorted(tasks, key=seconds)
         self._fresh_seconds = sum(map(seconds, self._fresh))
+        self._least_memory = min((task.cost.memory for task in self._fresh), default=0)
         self._again: deque[Task] = deque()
         self._failures: Counter[str] = Counter()
 
     def __len__(self) -> int:
         return len(self._fresh) + len(self._again)
 
-    def take(self, slots: int) -> list[Task]:
-        """The next batch, given that `slots` batches run at a time. A task that has been out before goes alone."""
-        if self._again:
-            return [self._again.popleft()]
+    def tasks(self) -> list[Task]:
+        """All of them."""
+        return [*self._again, *self._fresh]
+
+    def take(self, slots: int, room: float = math.inf) -> list[Task]:
+        """The next batch that fits in `room` bytes, if any, given that `slots` batches run at a time.
+
+        A task that has been out before goes alone.
+        """
+        if room < self._least_memory:
+            return []
+        for task in self._again:
+            if task.cost.memory <= room:
+                self._again.remove(task)
+                return [task]
         limit = min(BATCH_SECONDS, self._fresh_seconds / (BATCHES_PER_SLOT * slots))
-        batch = [self._fresh.pop()]
-        total = seconds(batch[0])
-        while self._fresh and total + seconds(self._fresh[-1]) <= limit:
-            batch.append(self._fresh.pop())
-            total += seconds(batch[-1])
+        batch: list[Task] = []
+        total = 0.0
+        for place in reversed(range(len(self._fresh))):
+            task = self._fresh[place]
+            if batch and total + seconds(task) > limit:
+                break
+            if task.cost.memory <= room:
+                batch.append(self._fresh.pop(place))
+                total += seconds(task)
         self._fresh_seconds -= total
         return batch
 

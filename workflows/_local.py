@@ -16,10 +16,13 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING
 
+from workflows._admission import WORKER_MEMORY, refuse, too_large
+
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, Security
 
     from qcore._cost import Cost
+    from sweeps.store import Task
 
 LOOPBACK = "127.0.0.1"
 
@@ -39,9 +42,6 @@ DASK_SETTINGS = {
 
 # A worker that keeps exiting by itself, as opposed to being killed, has a broken installation.
 ERROR_EXITS = 3
-
-# The interpreter and the libraries of an idle worker, in bytes.
-WORKER_MEMORY = 250_000_000
 
 # Libraries start with one thread, and each task raises that to its share of the cores. The arrays of one shard are
 # freed and allocated again many times: with these thresholds glibc keeps them, instead of faulting in new pages.
@@ -70,6 +70,36 @@ def plan_workers(costs: Sequence[Cost], cores: int | None) -> tuple[int, int]:
         memory += needed + WORKER_MEMORY
         count += memory <= MEMORY_LIMIT
     return max(count, 1), min(cores, CPU_COUNT)
+
+
+def check_memory(tasks: Sequence[Task]) -> None:
+    """Refuse a task that does not fit this machine even alone."""
+    from distributed.system import MEMORY_LIMIT
+
+    refuse(too_large(tasks, MEMORY_LIMIT, "this machine", "use a larger one, or make the sweep smaller"))
+
+
+def start_scheduler(cleanup: ExitStack, host: str | None = None, security: Security | None = None) -> Client:
+    """The client of a new scheduler in this process, on loopback by default. `cleanup` ends both."""
+    import dask
+    from distributed import Client, LocalCluster
+
+    with dask.config.set(DASK_SETTINGS):
+        cluster = LocalCluster(
+            n_workers=0,
+            host=host or LOOPBACK,
+            protocol="tcp://" if security is None else "tls://",
+            security=security,
+            scheduler_port=0,
+            dashboard_address=f"{LOOPBACK}:0",
+            silence_logs=logging.CRITICAL,
+            # The driving loop counts the attempts at a shard, so it must hear of every death.
+            scheduler_kwargs={"dashboard": False, "worker_ttl": WORKER_TTL, "allowed_failures": 0},
+        )
+    cleanup.enter_context(cluster)
+    client = Client(cluster, set_as_default=False)
+    cleanup.callback(client.close)
+    return client
 
 
 class LocalWorkers:
@@ -107,29 +137,11 @@ class LocalWorkers:
 
     def connect(self) -> Client:
         """Start the scheduler, send the workers to it, and return its client."""
-        import dask
-        from distributed import Client, LocalCluster
-
-        with dask.config.set(DASK_SETTINGS):
-            cluster = LocalCluster(
-                n_workers=0,
-                host=LOOPBACK,
-                protocol="tcp://",
-                scheduler_port=0,
-                dashboard_address=f"{LOOPBACK}:0",
-                silence_logs=logging.CRITICAL,
-                # The driving loop counts the attempts at a shard, so it must hear of every death.
-                scheduler_kwargs={"dashboard": False, "worker_ttl": WORKER_TTL, "allowed_failures": 0},
-            )
-        self._cleanup.enter_context(cluster)
+        client = start_scheduler(self._cleanup)
         with self._lock:
-            self._address = cluster.scheduler_address
+            self._client, self._address = client, client.scheduler.address
             for process in self._processes:
                 self._introduce(process)
-        client = Client(cluster, set_as_default=False)
-        self._cleanup.callback(client.close)
-        with self._lock:
-            self._client = client
         self._give_up_if_broken()
         return client
 

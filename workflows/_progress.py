@@ -57,6 +57,9 @@ class Reporter:
     def failed(self, label: str, traceback: str) -> None:
         """Called when a task has used up its attempts."""
 
+    def note(self, text: str) -> None:
+        """Called with whatever else the user should know."""
+
     def close(self) -> None:
         """Called once, however the run ends."""
 
@@ -82,6 +85,9 @@ class _Lines(Reporter):
         self._failures += 1
         if self._failures <= FAILURES_SHOWN:
             self._print(f"failed: {label}: {traceback.strip().splitlines()[-1]}")
+
+    def note(self, text: str) -> None:
+        self._print(text)
 
     def _show(self, progress: Progress, elapsed: float) -> None:
         now = time.monotonic()

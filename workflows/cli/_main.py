@@ -5,13 +5,14 @@ import gc
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 
 from workflows._errors import OptionError, UnfinishedError
-from workflows.cli import _compute, _export, _look, _plot, _report
+from workflows.cli import _compute, _export, _look, _plot, _report, _verify
 
 UNFINISHED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -24,17 +25,20 @@ COMMANDS: tuple[Callable[..., bool], ...] = (
     _compute.run,
     _compute.resume,
     _look.status,
+    _verify.verify,
     _look.show,
     _plot.plot,
     _report.report,
     _export.export,
     _look.example,
+    _compute.profile,
 )
 
 
 def main() -> None:
     """Run the command in `sys.argv`, and exit: 0 complete, 1 unfinished, 2 bad input, 130 interrupted."""
     gc.set_threshold(GARBAGE_THRESHOLD)
+    warnings.filterwarnings("ignore", "the stored levels have a gap")  # `tell_reservations` says it in plain words
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -82,11 +86,12 @@ def _exit_status(command: Callable[[], bool]) -> int:
         return UNFINISHED
     except Exception as error:
         from sweeps import StoreError, SweepError
+        from sweeps._errors import DamageError
 
+        if isinstance(error, UnfinishedError | DamageError):
+            return _say(str(error), UNFINISHED)
         if isinstance(error, SweepError | StoreError | OptionError):
             return _say(str(error), BAD_INPUT)
-        if isinstance(error, UnfinishedError):
-            return _say(str(error), UNFINISHED)
         if isinstance(error, OSError):
             return _say(f"{error}; finished shards are kept, so mend this and run again", UNFINISHED)
         raise
