@@ -77,10 +77,14 @@ class Selection:
         return map_at(self._ds.attrs["sweep"], self._point())
 
     @property
-    def _kind(self) -> str:
+    def _attrs(self) -> Mapping[Any, Any]:
         if not {"kind", "sweep"} <= self._ds.attrs.keys():
             raise ValueError("ds.chaos needs the attrs of a sweep's dataset; open it with sweeps.open_dataset")
-        return str(self._ds.attrs["kind"])
+        return self._ds.attrs
+
+    @property
+    def _kind(self) -> str:
+        return str(self._attrs["kind"])
 
     def _require(self, kind: str, what: str) -> None:
         if self._kind != kind:
@@ -98,7 +102,7 @@ class Selection:
 
     def _parameters(self) -> dict[str, xr.DataArray]:
         """The coordinates that fix the table or the map."""
-        names = _sweep(self._ds.attrs["sweep"]).axes
+        names = _sweep(self._attrs["sweep"]).axes
         return {name: self._coordinate(name) for name in names if name not in ("N", "symmetry")}
 
     def _point(self) -> dict[str, Any]:
