@@ -12,22 +12,13 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import special
 
+from ._compile import compiled
 from ._pieces import Real
 
 #: Below this argument the power series take over from the phase-amplitude form.
 _SPLIT = 6.0
-#: No reassociation, which would undo the two-part reduction of the argument.
-_FAST = {"contract", "nnan", "ninf", "nsz", "arcp"}
+#: pi in two parts, the first so short that its multiples are exact.
 _PI_HIGH, _PI_LOW = 3.1415926218032837, 3.178650954705639e-08
-
-
-def compiled(function: Callable[..., Any]) -> Any:
-    """Compile a kernel, caching it on disk if there is anywhere to write."""
-    options: dict[str, Any] = {"fastmath": _FAST, "error_model": "numpy", "nogil": True}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        return numba.njit(**options)(function)
 
 
 def _fit(f: Callable[[Real], Any], degree: int) -> Real:

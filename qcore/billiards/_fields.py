@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ._bessel import compiled, cos_sin, order_zero
+from ._bessel import cos_sin, order_zero
+from ._compile import compiled
 from ._pieces import Complex, Real
 
 #: A panel is halved while a point is nearer to its middle than this times its length, at most `_DEPTH` times.

@@ -1,13 +1,15 @@
 """Compiled fills of the boundary matrices of a symmetry class.
 
 Node i is as far from the mirror image of node j as j is from the image of i, so one Bessel value serves both
-entries. `rule[g, i, j]` turns the trapezoid rule into the product rule for the logarithm: Y becomes Y + rule J.
+entries.
 """
 
 import numpy as np
 
-from ._bessel import compiled, order_one, order_zero
+from ._bessel import order_one, order_zero
+from ._compile import compiled
 from ._pieces import Complex, Real
+from ._rule import Rule
 
 #: Rows filled together, so that their transposes are written a cache line at a time.
 _ROWS = 8
@@ -20,53 +22,76 @@ def _arguments(x: Real, y: Real, x0: float, y0: float, k: float, out: Real) -> N
 
 
 @compiled
+def rule_row(rule: Rule, g: int, i: int, out: Real) -> None:
+    """Fill `out` with the rule between node i and image g of the nodes from i on."""
+    loop, number, own, origin = rule.loop[g, i:], rule.number[g, i:], rule.loop[0, i], rule.origin[i]
+    for j in range(len(out)):
+        out[j] = rule.weights[np.uintp(origin - number[j])] if loop[j] == own else 0.0
+    row = g * len(rule.origin) + i
+    for m in range(rule.starts[row], rule.starts[row + 1]):
+        out[rule.columns[m] - i] += rule.values[m]
+
+
+@compiled
+def _add_scaled(factor: Real, values: Real, sign: float, out: Real) -> None:
+    for j in range(len(out)):
+        out[j] += sign * factor[j] * values[j]
+
+
+@compiled
+def _row(k: float, i: int, nodes: Real, signs: Real, rule: Rule, coupling: float, work: Real, sums: Real) -> None:
+    """Fill `sums` (4, n) from column i on: the real and imaginary part of the kernel at (i, j), then at (j, i).
+
+    Each loop writes one array. With more the compiler cannot rule out overlaps, and gives up vector code.
+    """
+    z, jay, why, here, there, log = work[0, i:], work[1, i:], work[2, i:], work[3, i:], work[4, i:], work[5, i:]
+    x0, y0, nx0, ny0 = nodes[0, 0, i], nodes[0, 1, i], nodes[0, 2, i], nodes[0, 3, i]
+    for part in range(4):
+        sums[part, i:] = 0.0
+    for g in range(len(signs)):
+        x, y, nx, ny = nodes[g, 0, i:], nodes[g, 1, i:], nodes[g, 2, i:], nodes[g, 3, i:]
+        _arguments(x, y, x0, y0, k, z)
+        if g == 0:
+            z[0] = 1.0
+        order_one(z, jay, why)
+        rule_row(rule, g, i, log)
+        _add_scaled(log, jay, 1.0, why)
+        for j in range(len(z)):  # cos(phi) at either end of the chord
+            here[j] = k * (nx0 * (x0 - x[j]) + ny0 * (y0 - y[j])) / z[j]
+        for j in range(len(z)):
+            there[j] = k * (nx[j] * (x[j] - x0) + ny[j] * (y[j] - y0)) / z[j]
+        _add_scaled(here, why, -signs[g], sums[0, i:])  # i cos(phi) H1
+        _add_scaled(here, jay, signs[g], sums[1, i:])
+        _add_scaled(there, why, -signs[g], sums[2, i:])
+        _add_scaled(there, jay, signs[g], sums[3, i:])
+        if coupling:
+            order_zero(z, jay, why)
+            if g == 0:
+                jay[0], why[0] = 1.0, 2 / np.pi * np.log(k)
+            _add_scaled(log, jay, 1.0, why)
+            here[:] = coupling
+            for part in range(4):  # H0
+                _add_scaled(here, why if part % 2 else jay, signs[g], sums[part, i:])
+
+
+@compiled
 def fill_double(
-    k: float, nodes: Real, signs: Real, rule: Real, diagonal: Real, root_weight: Real, coupling: float, out: Complex
+    k: float, nodes: Real, signs: Real, rule: Rule, diagonal: Real, root_weight: Real, coupling: float, out: Complex
 ) -> None:
     """Fill `out` (n, n) with the transpose of 1 - Q - i coupling k S, scaled by the roots of the weights.
 
     `nodes` (images, 4, n) holds x, y and the normal of each image of the nodes; `diagonal` (n,) is -Q at s = s'.
     """
     n = len(diagonal)
-    z, jay, why = np.empty(n), np.empty(n), np.empty(n)
-    sums = np.empty((_ROWS, 4, n))  # real and imaginary part of A[i, j], then of A[j, i]
+    work, sums = np.empty((6, n)), np.empty((_ROWS, 4, n))
     for top in range(0, n, _ROWS):
         rows = min(_ROWS, n - top)
         for row in range(rows):
             i = top + row
-            m = n - i
-            sums[row, :, i:] = 0.0
-            a, b, c, d = sums[row, 0, i:], sums[row, 1, i:], sums[row, 2, i:], sums[row, 3, i:]
-            x0, y0, nx0, ny0 = nodes[0, 0, i], nodes[0, 1, i], nodes[0, 2, i], nodes[0, 3, i]
-            for g in range(len(signs)):
-                x, y, nx, ny = nodes[g, 0, i:], nodes[g, 1, i:], nodes[g, 2, i:], nodes[g, 3, i:]
-                log, sign = rule[g, i, i:], signs[g]
-                _arguments(x, y, x0, y0, k, z[:m])
-                if g == 0:
-                    z[0] = 1.0
-                order_one(z[:m], jay, why)
-                for j in range(m):  # i cos(phi) H1
-                    scale = sign * k / z[j]
-                    here = scale * (nx0 * (x0 - x[j]) + ny0 * (y0 - y[j]))
-                    there = scale * (nx[j] * (x[j] - x0) + ny[j] * (y[j] - y0))
-                    value = why[j] + log[j] * jay[j]
-                    a[j] -= here * value
-                    b[j] += here * jay[j]
-                    c[j] -= there * value
-                    d[j] += there * jay[j]
-                if coupling:
-                    order_zero(z[:m], jay, why)
-                    if g == 0:
-                        jay[0], why[0] = 1.0, 2 / np.pi * np.log(k)
-                    for j in range(m):  # H0
-                        real, imag = sign * coupling * jay[j], sign * coupling * (why[j] + log[j] * jay[j])
-                        a[j] += real
-                        b[j] += imag
-                        c[j] += real
-                        d[j] += imag
-            for j in range(m):
-                scale = k / 2 * root_weight[i] * root_weight[i + j]
-                out[i, i + j] = complex(scale * c[j], scale * d[j])
+            _row(k, i, nodes, signs, rule, coupling, work, sums[row])
+            for j in range(i, n):
+                scale = k / 2 * root_weight[i] * root_weight[j]
+                out[i, j] = complex(scale * sums[row, 2, j], scale * sums[row, 3, j])
         for j in range(top, n):
             for row in range(min(rows, j - top)):
                 scale = k / 2 * root_weight[top + row] * root_weight[j]
@@ -76,16 +101,16 @@ def fill_double(
 
 
 @compiled
-def fill_single(k: float, nodes: Real, signs: Real, rule: Real, out: Real) -> None:
+def fill_single(k: float, nodes: Real, signs: Real, rule: Rule, out: Real) -> None:
     """Fill the upper triangle of `out` (n, n) with -Y0 / 4, the real single layer between point charges."""
     n = len(out)
-    z, jay, why = np.empty(n), np.empty(n), np.empty(n)
+    z, jay, why, log = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
     for i in range(n):
         m = n - i
         row = out[i, i:]
         row[:] = 0.0
         for g in range(len(signs)):
-            log = rule[g, i, i:]
+            rule_row(rule, g, i, log[:m])
             _arguments(nodes[g, 0, i:], nodes[g, 1, i:], nodes[0, 0, i], nodes[0, 1, i], k, z[:m])
             if g == 0:
                 z[0] = 1.0

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ._bessel import compiled
+from ._compile import compiled
 from ._pieces import Complex, Real
 from ._segments import Segments
 

@@ -89,44 +89,6 @@ class Mesh:
         pairs = [(reflect(self.z, g), reflect(self.normal, g)) for g in range(len(self.image))]
         return np.array([[z.real, z.imag, normal.real, normal.imag] for z, normal in pairs])
 
-    @cached_property
-    def rule(self) -> Real:
-        """(images, n, n): Kress's product rule for log(4 sin^2(t / 2)) less the trapezoid rule, over pi."""
-        out = np.zeros((len(self.image), len(self), len(self)))
-        loop_of = self.table._loop_of
-        loops = loop_of[np.searchsorted(self.offsets, self.image, "right") - 1]
-        for loop in np.unique(loops[0]):
-            count = int(np.diff(self.offsets)[loop_of == loop].sum())
-            weights = np.fft.irfft(np.append(0.0, -1 / np.arange(1, count // 2 + 1)), count, norm="forward")
-            weights[1:] -= 2 * np.log(2 * np.sin(np.pi * np.arange(1, count) / count))
-            weights /= np.pi
-            own = np.flatnonzero(loops[0] == loop)  # consecutive, and mapped to one loop by each mirror
-            block = slice(own[0], own[-1] + 1)
-            for g in np.flatnonzero(loops[:, own[0]] == loop):
-                out[g, block, block] = weights[self.image[0, block, None] - self.image[g, block]]
-            out[0, own, own] += 2 / np.pi * (np.log(self.weight[own] * count / (4 * np.pi)) + np.euler_gamma)
-        if any(joint.notch for joint in self.table._joints):
-            for element, rule in enumerate(out):
-                self._mend_facing_walls(element, rule)
-        return out
-
-    def _mend_facing_walls(self, g: int, rule: Real) -> None:
-        """Deep in a notch a node is nearer to the wall opposite than that wall's nodes are to each other.
-
-        If it lies at the complex node number x, the trapezoid rule overrates the integral of log |j - x| by
-        log |1 - exp(2 pi i x)|. That much is taken off at the nearest node.
-        """
-        z, normal = reflect(self.z, g), reflect(self.normal, g)
-        facing = (self.normal[:, None].conj() * normal).real < -0.5
-        distance = np.where(facing, np.abs(self.z[:, None] - z), np.inf)
-        j = distance.argmin(axis=1)
-        i = np.flatnonzero(distance.min(axis=1) < 5 * self.weight[j])
-        j = j[i]
-        x = (self.z[i] - z[j]) / (1j * normal[j] * self.weight[j])
-        half = -np.log(np.abs(np.expm1(2 * np.pi * (1j * x.real - np.abs(x.imag))))) / np.pi
-        np.add.at(rule, (i, j), half)
-        np.add.at(rule, (j, i), half)
-
     def unfold(self, values: Real, signs: Real) -> Real:
         """Values (n, m) of a class on all nodes of the wall."""
         whole = np.empty((self.offsets[-1], values.shape[1]), values.dtype)

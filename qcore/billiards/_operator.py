@@ -9,6 +9,7 @@ from scipy.linalg import blas
 from ._fill import fill_double, fill_single, gauss_diagonal
 from ._mesh import Mesh
 from ._pieces import Complex, Real
+from ._rule import Rule, product_rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,10 @@ class Operator:
     def _diagonal(self) -> Real:
         return np.asarray(gauss_diagonal(self.mesh.nodes, self.mesh.weight))
 
+    @cached_property
+    def _rule(self) -> Rule:
+        return product_rule(self.mesh)
+
     def matrix(self, k: float) -> Complex:
         """1 - Q, or 1 - Q - ikS on a table that is not convex, acting on sqrt(weight) u. Fortran order.
 
@@ -30,11 +35,11 @@ class Operator:
         mesh = self.mesh
         out = np.empty((len(mesh), len(mesh)), complex)
         coupling = float(not mesh.table.convex)
-        fill_double(float(k), mesh.nodes, self.signs, mesh.rule, self._diagonal, np.sqrt(mesh.weight), coupling, out)
+        fill_double(float(k), mesh.nodes, self.signs, self._rule, self._diagonal, np.sqrt(mesh.weight), coupling, out)
         return out.T
 
     def potential(self, k: float, charges: Real) -> Real:
         """psi = -(1/4) integral of Y0 u ds on the wall, for charges (n, m) = weight u. It is 0 for a state."""
         out = np.empty((len(self.mesh), len(self.mesh)))
-        fill_single(float(k), self.mesh.nodes, self.signs, self.mesh.rule, out)
+        fill_single(float(k), self.mesh.nodes, self.signs, self._rule, out)
         return np.asarray(blas.dsymm(1.0, out.T, charges, lower=True))

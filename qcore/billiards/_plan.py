@@ -13,6 +13,8 @@ _WIDTH = 0.8
 _PHASE = 7.0
 #: Width relative to k, which keeps the branch point of the Hankel function at k = 0 far enough away.
 _RELATIVE = 0.5
+#: Vectors that a window holds for each level, most of them for its curves, and the bytes that they may take.
+_VECTORS, _BUDGET = 70, 2e9
 #: A window that is too wide by rounding alone is not cut again.
 _SLACK = 1e-9
 
@@ -30,9 +32,17 @@ def lowest_k(table: Table) -> float:
     return 0.9 * 2.404825 * float(np.sqrt(np.pi / table.area))
 
 
+def _nodes(table: Table, k: float) -> float:
+    """About the size of a class's matrix; narrow necks add to it."""
+    corners = sum(600 if joint.notch else 30 for joint in table._joints)
+    return float(0.66 * k * table.length + corners + 40) / 2**table.mirrors
+
+
 def window_width(table: Table, k: float) -> float:
     """The widest window in k, starting at `k`, that one pass of the root finder takes."""
-    return min(_WIDTH * table.length / table.area, _PHASE / table._diameter, _RELATIVE * k)
+    images = 2**table.mirrors
+    bytes_per_width = _VECTORS * 16 * _nodes(table, k) * table.area * k / (2 * np.pi * images)
+    return min(_WIDTH * table.length / table.area, _PHASE / table._diameter, _RELATIVE * k, _BUDGET / bytes_per_width)
 
 
 def window_edges(table: Table, symmetry: str, start: float, stop: float, tolerance: float = 1e-6) -> Real:
@@ -44,11 +54,11 @@ def window_edges(table: Table, symmetry: str, start: float, stop: float, toleran
     """
     symmetry_class(table, symmetry)
     check_range(start, stop, tolerance)
-    k, top, widest = [max(np.sqrt(start), lowest_k(table))], np.sqrt(stop), window_width(table, np.inf)
-    while k[-1] * (1 + _SLACK) < top and window_width(table, k[-1]) < widest:
+    k, top = [max(np.sqrt(start), lowest_k(table))], np.sqrt(stop)
+    while k[-1] * (1 + _SLACK) < top and window_width(table, k[-1]) == _RELATIVE * k[-1]:
         k.append(k[-1] + window_width(table, k[-1]))
-    if k[-1] * (1 + _SLACK) < top:
-        k.extend(np.linspace(k[-1], top, int(np.ceil((top - k[-1]) / widest - _SLACK)) + 1)[1:])
+    if k[-1] * (1 + _SLACK) < top:  # the rest is cut evenly, to the width that holds at the top
+        k.extend(np.linspace(k[-1], top, int(np.ceil((top - k[-1]) / window_width(table, top) - _SLACK)) + 1)[1:])
     elif len(k) > 2:
         k[-2] = min(k[-2], np.sqrt(k[-3] * top))  # share the last two, so that neither is a sliver
     return np.concatenate([[start], np.square(k[1:-1]), [stop]])
@@ -66,8 +76,10 @@ def window_cost(
     """
     images = 2**table.mirrors
     blocks = images // len(characters(table, symmetry))
-    k = np.sqrt(stop)
-    n = (0.72 * k * table.length + 50 * len(table._joints) + 60) / images
-    p = 1.5 * table.area / images * (stop - start) / (4 * np.pi) + 12
-    seconds = 0.01 + 22 * (6e-11 * n**3 + 2e-10 * n * n * p + 8e-9 * images * n * n)
-    return Cost(float(blocks * seconds * (2 if curves else 1)), int(250e6 + (100 + 25 * images) * n * n))
+    n, count = _nodes(table, np.sqrt(stop)), table.area / images * (stop - start) / (4 * np.pi) + 3
+    # Fitted on one core that multiplies complex matrices at 50 Gflop/s: factorisations, solves, fills and the rest.
+    seconds = 0.02 + 1.1e-9 * n**3 + 7e-9 * n * n * count + 2e-7 * images * n * n
+    if curves:
+        seconds += 3e-4 * count + (2e-11 * n + 1e-8 + 1e-9 * images) * n * n * (count + 20)
+    vectors = _VECTORS if curves else 15
+    return Cost(float(blocks * seconds), int(250e6 + 40 * n * n + 16 * vectors * n * count))

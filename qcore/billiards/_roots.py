@@ -13,7 +13,7 @@ from ._pieces import Complex
 #: Directions of the contour integral below this share of its largest term are rounding noise.
 _NOISE = 3e-15
 #: The least residue of a true root, in units of the half band. It is about 1 / (half band times diameter) > 0.2.
-_FAINT = 1e-4
+_FAINT = 1e-3
 #: The last Chebyshev coefficients that the count check looks at, and their largest allowed norm. One root too few
 #: or too many, anywhere in the band, makes it ten times as large.
 _TAIL, _SMOOTH = 6, 5e-3

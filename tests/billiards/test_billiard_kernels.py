@@ -7,9 +7,11 @@ from scipy import special
 from qcore.billiards import mushroom, stadium
 from qcore.billiards._band import Band
 from qcore.billiards._bessel import order_one, order_zero
+from qcore.billiards._fill import rule_row
 from qcore.billiards._mesh import Mesh, layouts
 from qcore.billiards._operator import Operator
 from qcore.billiards._roots import _SMOOTH, count_defect
+from qcore.billiards._rule import product_rule
 from qcore.billiards._table import characters, reflect
 
 
@@ -28,8 +30,11 @@ def test_the_fill_matches_the_kernel_written_out(table, symmetry):
     for g, sign in enumerate(operator.signs):
         chord = mesh.z[:, None] - reflect(mesh.z, g) + np.eye(len(mesh))
         chord -= np.eye(len(mesh)) * (g > 0)
-        r = np.abs(chord)
-        h0, h1 = (special.hankel1(n, k * r) + 1j * mesh.rule[g] * special.jv(n, k * r) for n in (0, 1))
+        r, rule = np.abs(chord), np.zeros(chord.shape)
+        for i in range(len(mesh)):
+            rule_row(product_rule(mesh), g, i, rule[i, i:])
+        rule += np.triu(rule, 1).T
+        h0, h1 = (special.hankel1(n, k * r) + 1j * rule * special.jv(n, k * r) for n in (0, 1))
         plain = plain + sign * k / 2 * (
             1j * (mesh.normal[:, None].conj() * chord).real / r * h1 + (not table.convex) * h0
         )

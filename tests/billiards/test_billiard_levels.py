@@ -85,3 +85,11 @@ def test_tiny_ranges(start, stop, count):
 def test_bad_arguments_are_refused(arguments):
     with pytest.raises(ValueError, match=r"class|range|tolerance"):
         levels(circle(), *arguments)
+
+
+@pytest.mark.slow
+def test_stadium_near_level_142000():
+    """Vergini and Saraceno, Phys. Rev. E 52, 2204 (1995), list 37 levels here, good to 2e-6."""
+    k = np.sqrt(levels(stadium(1.0), "odd-odd", 1000.35**2, 1000.48**2).energy)
+    assert len(k) == 37
+    np.testing.assert_allclose(k[[0, 18, 36]], [1000.35260546, 1000.41113959, 1000.47692259], rtol=0, atol=2e-6)
