@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 INSTALLED := $(VENV)/.installed
 
-.PHONY: demo gallery test test-slow test-cluster lint install
+.PHONY: bench demo gallery test test-slow test-cluster lint install
 
 demo: $(INSTALLED)
 	mkdir -p demo
@@ -19,7 +19,7 @@ gallery: $(INSTALLED)
 	"$(BIN)/python" -m gallery
 
 test: $(INSTALLED)
-	"$(BIN)/python" -m pytest
+	"$(BIN)/python" -m pytest -n auto --maxprocesses 4 --dist loadfile
 
 test-slow: $(INSTALLED)
 	"$(BIN)/python" -m pytest -m slow
@@ -28,6 +28,12 @@ test-cluster: $(INSTALLED)
 	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --editable ".[dev,test-cluster]"
 	sh tests/cluster/install.sh
 	"$(BIN)/python" -m pytest -m cluster -rs
+
+bench: $(INSTALLED)
+	"$(BIN)/python" -m benchmarks.billiards
+	"$(BIN)/python" -m benchmarks.maps
+	"$(BIN)/python" -m benchmarks.workers
+	"$(BIN)/python" -m benchmarks.high_energy
 
 lint: $(INSTALLED)
 	"$(BIN)/ruff" check .

@@ -1,21 +1,17 @@
 """The whole `qsweep run` command on one worker, beside the paper's scan of the same stadium.
 
 The baseline would take hours, so it is timed at a few energies across the range and scaled to all of its five
-energies a mean spacing. It is not charged for refining its minima. Run: python benchmarks/billiards.py
+energies a mean spacing. It is not charged for refining its minima. Run: python -m benchmarks.billiards
 """
 
-import os
-import subprocess
-import sys
 import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 from scipy import linalg, special
 from threadpoolctl import threadpool_limits
 
-import sweeps
+from benchmarks.command import run_sweep
 
 A = 1.8
 SPACING = 4 * np.pi / (A + np.pi / 4)
@@ -47,26 +43,15 @@ def paper_singular_values(k):
     return linalg.svdvals(np.eye(n) - length / n * kernel)[::-1]
 
 
-def command(folder, low, high, curves):
-    """Seconds and peak bytes of the largest process of one run, and its levels."""
-    sweep = Path(folder) / f"{low}-{curves}.toml"
-    sweep.write_text(SWEEP.format(a=A, low=low, high=high, curves=str(curves).lower()))
-    store = sweep.with_suffix(".zarr")
-    arguments = [Path(sys.executable).with_name("qsweep"), "run", sweep, "--store", store, "--workers", "1"]
-    began = time.perf_counter()
-    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - began
-    assert status == 0, "the run failed"
-    return seconds, usage.ru_maxrss * 1024, sweeps.open_dataset(store).k.dropna("level").values
-
-
 def main():
     print(f"{'stadium, odd-odd':34}{'levels':>7}{'qsweep':>9}{'baseline':>10}{'ratio':>7}{'target':>7}{'memory':>9}")
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
-        command(folder, 10, 11, True)  # compiles the kernels, once for an installation
+        run_sweep(
+            folder, SWEEP.format(a=A, low=30, high=31, curves="true")
+        )  # compiles the kernels, once for an installation
         for low, high, curves, target in ROWS:
-            seconds, memory, k = command(folder, low, high, curves)
+            run = run_sweep(folder, SWEEP.format(a=A, low=low, high=high, curves=str(curves).lower()))
+            seconds, memory, k = run.seconds, run.memory, run.dataset.k.values
             samples = k[np.linspace(0, len(k) - 1, 11).astype(int)[1::2]]
             began = time.perf_counter()
             smallest = [paper_singular_values(one)[0] for one in samples]

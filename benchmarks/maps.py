@@ -1,7 +1,7 @@
 """Time the quantum-map solvers beside their baselines on one thread, and check that the answers agree.
 
-python benchmarks/maps.py                 # every speed row, about a minute
-python benchmarks/maps.py husimi large    # chosen rows; "large" is N = 10,000 and 10,001 with eigenvectors
+python -m benchmarks.maps                 # every speed row, about a minute
+python -m benchmarks.maps husimi large    # chosen rows; "large" is N = 10,000 and 10,001 with eigenvectors
 """
 
 import argparse

@@ -29,11 +29,11 @@ _TRUE, _FALSE = 3e-3, 0.1
 _SPLITS = (1, 1, 2, 2, 4)
 #: A repair stops short of a matrix larger than this (3 GB), unless the waves alone ask for one.
 _MOST_NODES = 5000
-#: Chebyshev points of the search, beyond 1.5 a digit, and its probes for each level in the band. Together they hold
-#: what leaks in from outside the band to a tenth of the tolerance; with less, repairs cost more than is saved.
-_POINTS, _PROBES = 9, 1.7
-#: The polish only interpolates, and needs this many points fewer.
-_FEWER = 6
+#: Chebyshev points of the search, beyond those that grow with the digits and the levels, and its probes for each level.
+#: They hold what leaks in from outside the band to a tenth of the tolerance; with less, repairs cost more.
+_POINTS, _PROBES = 7.5, 1.7
+#: The polish only interpolates, and needs this many points beyond 1.5 a digit.
+_POLISH_POINTS = 5
 #: The relative error of E that rounding alone causes.
 _ROUNDING = 4e-15
 #: States start from this many more digits than the tolerance, and are not pressed beyond `_FINEST_STATE`.
@@ -62,11 +62,12 @@ def _search_band(
     # However narrow the window, the band has some width: a thin one would have nothing but rounding to go on.
     pad = max(1.2 * margin + 0.01 * (high - low), min(spacing, 0.01 * low, 0.1 / table._diameter))
     count = (high - low + 2 * pad) / spacing
-    band = Band(low - pad, high + pad, round(_POINTS + 1.5 * (digits + np.log10(1 + count))) + 2 * effort)
+    band = Band(low - pad, high + pad, round(_POINTS + 1.5 * digits + 3 * np.log10(1 + count)) + 2 * effort)
     probes = int((_PROBES + 0.5 * effort) * (count + 6))
     roots = find_roots(coarse.matrix, len(coarse.mesh), band, probes, seed=effort)
     near = (np.abs(band.x(roots.k.real)) < 1) & (roots.k.imag * table._diameter > -_OFF_AXIS)
-    found = polish(roots.k[near], roots.vectors[:, near], operators, replace(band, count=band.count - _FEWER), spacing)
+    smooth = replace(band, count=round(_POLISH_POINTS + 1.5 * digits) + 2 * effort)
+    found = polish(roots.k[near], roots.vectors[:, near], operators, smooth, spacing)
     # A root on the real axis that the single layer does not confirm may be a level that the mesh has spoilt.
     doubtful = (found.residual > _TRUE) & ((found.residual < _FALSE) | (np.abs(roots.k[near].imag) < 0.01 * spacing))
     true = np.flatnonzero((np.abs(found.k - (low + high) / 2) < (high - low) / 2 + margin) & (found.residual < _FALSE))
