@@ -17,7 +17,7 @@ import psutil
 import xarray  # noqa: F401  (loaded here so that it is not timed)
 
 import sweeps
-from sweeps.store import Store
+from sweeps._store import Store
 
 COMMAND = (sys.executable, "-m", "workflows.cli")
 
@@ -41,7 +41,7 @@ def map_grid(folder: Path, points: int) -> str:
     seconds = time.perf_counter() - start
     status = timed(lambda: subprocess.run([*COMMAND, "status", store], check=True, stdout=subprocess.DEVNULL))
     opening = timed(lambda: sweeps.open_dataset(store))
-    listing = timed(lambda: Store.preview(sweeps.load(file), folder / "unwritten"))
+    listing = timed(lambda: Store.draft(sweeps.load(file), folder / "unwritten").pending())
     return (
         f"{points:6} points: run {seconds:.1f} s, {1e3 * seconds / points:.1f} ms a point; client {peak / 1e6:.0f} MB; "
         f"status {status:.2f} s; open_dataset {opening:.2f} s; listing the work {listing:.2f} s"

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sweeps.store import Store
-from sweeps.store._kind import Chunked
-from sweeps.store._status import gap_notice
-from sweeps.store._zarr import attributes
+from sweeps._store import Store
+from sweeps._store._kind import Chunked
+from sweeps._store._status import gap_notice
+from sweeps._store._zarr import attributes
 
 if TYPE_CHECKING:
     import xarray as xr

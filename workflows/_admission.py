@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 from workflows._errors import OptionError
 
 if TYPE_CHECKING:
-    from sweeps.store import Task
+    from sweeps._store import Task
 
 # A folder or URL, and the name of a file there that has only just been written: no copy of a store can have it.
 Token = tuple[str, str | None]
@@ -40,7 +40,7 @@ def describe(location: str, name: str | None) -> dict[str, Any]:
     from distributed import get_worker
     from distributed.system import MEMORY_LIMIT
 
-    from sweeps.store._files import files_at
+    from sweeps._store._files import files_at
 
     blind = None
     try:

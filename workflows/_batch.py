@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from threadpoolctl import ThreadpoolController
 
 from sweeps._errors import NoRoomError
-from sweeps.store import Task, execute
+from sweeps._store import Task, execute
 
 _LOCK = threading.Lock()
 

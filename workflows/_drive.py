@@ -10,8 +10,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from sweeps._errors import NoRoomError
-from sweeps.store import Store, Task
-from sweeps.store._store import RUNS
+from sweeps._store import Store, Task
+from sweeps._store._store import RUNS
 from workflows._admission import too_large
 from workflows._backlog import Backlog, seconds
 from workflows._batch import run_batch

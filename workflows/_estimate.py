@@ -44,7 +44,7 @@ class Estimate:
 
 def estimate(sweep: Sweep | None, path: str | os.PathLike[str] | None, options: Options) -> Estimate:
     """The cost of `launch` with these arguments. Nothing is written or started, and no scheduler is asked."""
-    from sweeps.store import Store
+    from sweeps._store import Store
     from workflows import _profile
     from workflows._admission import WORKER_MEMORY
     from workflows._backlog import seconds

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from workflows._errors import DoubtfulResultWarning, OptionError
 
 if TYPE_CHECKING:
-    from sweeps.store import Status, Store
+    from sweeps._store import Status, Store
 
 FORMATS = {"csv": (".csv",), "columns": (".txt", ".dat"), "netcdf": (".nc", ".nc4", ".netcdf")}
 
@@ -61,7 +61,7 @@ def export(
     2,2.0,0,...
     2,2.0,1,...
     """
-    from sweeps.store import Store
+    from sweeps._store import Store
     from workflows._summary import doubts, shortfall
 
     opened = Store.open(store)

@@ -24,7 +24,7 @@ from workflows._local import start_scheduler
 if TYPE_CHECKING:
     from distributed import Client
 
-    from sweeps.store import Task
+    from sweeps._store import Task
     from workflows._pool import Member
     from workflows._profile import Profile
     from workflows._progress import Reporter

@@ -13,7 +13,7 @@ from workflows._local import LocalWorkers, check_memory, plan_workers
 
 if TYPE_CHECKING:
     from sweeps import Sweep
-    from sweeps.store import Store, Task
+    from sweeps._store import Store, Task
     from workflows._jobs import Jobs
     from workflows._options import Options
     from workflows._progress import Reporter
@@ -37,7 +37,7 @@ def launch(sweep: Sweep | None, path: str | os.PathLike[str] | None, options: Op
         elif client is None and sweep is not None and "://" not in path and not os.path.exists(path):
             local.scale(1)  # A new store is sure to need one worker, which can load its libraries meanwhile.
 
-        from sweeps.store import Store
+        from sweeps._store import Store
 
         shards: list[Task] = []
 

@@ -17,7 +17,7 @@ from workflows._errors import OptionError
 from workflows._progress import duration
 
 if TYPE_CHECKING:
-    from sweeps.store import Task
+    from sweeps._store import Task
 
 SYSTEMS = ("slurm", "pbs", "ssh")
 

@@ -17,7 +17,7 @@ from workflows._errors import OptionError
 if TYPE_CHECKING:
     from xarray import Dataset
 
-    from sweeps.store import Status, Store
+    from sweeps._store import Status, Store
 
 # Marks a page as ours, so that a later report may replace it.
 _MARK = '<meta name="generator" content="qsweep">'
@@ -61,7 +61,7 @@ def report(
     True
     """
     import sweeps
-    from sweeps.store import Store
+    from sweeps._store import Store
     from workflows._listing import select
 
     opened = Store.open(store)

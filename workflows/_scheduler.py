@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 from distributed import Client, Scheduler, Security
 
-from sweeps.store import Task
-from sweeps.store._store import RUNS, Store
+from sweeps._store import Task
+from sweeps._store._store import RUNS, Store
 from workflows._admission import Token, objection, question, refuse, token_for, too_large
 from workflows._drive import drive
 from workflows._errors import OptionError, UnfinishedError

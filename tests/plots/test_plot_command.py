@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import sweeps
-from sweeps.store import Store
+from sweeps._store import Store
 
 
 def plot(folder, *arguments):

@@ -12,9 +12,9 @@ import xarray as xr
 
 import sweeps
 from qcore import billiards, maps
-from sweeps.store import Store, execute
-from sweeps.store._codec import seal, unseal
-from sweeps.store._files import _Folder
+from sweeps._store import Store, execute
+from sweeps._store._codec import seal, unseal
+from sweeps._store._files import _Folder
 
 
 def torus(N=(5, 8), kappa=(0.5, 2.0), name="standard", **output):
@@ -172,8 +172,8 @@ def test_a_range_apart_from_the_stored_one_leaves_a_declared_gap_that_can_be_fil
 def test_a_distant_range_costs_only_its_own_windows(tmp_path):
     run(circle(100, 150), tmp_path)
     far = circle(1000**2, 1001**2)
-    assert [task.label for task in Store.preview(far, tmp_path)] == [
-        task.label for task in Store.preview(far, tmp_path / "fresh")
+    assert [task.label for task in Store.draft(far, tmp_path).pending()] == [
+        task.label for task in Store.draft(far, tmp_path / "fresh").pending()
     ]
 
 
@@ -221,8 +221,8 @@ def test_a_newer_format_is_refused(tmp_path):
             attempt(tmp_path)
 
 
-def test_a_preview_writes_nothing(tmp_path):
-    tasks = Store.preview(torus(), tmp_path / "store")
+def test_a_draft_writes_nothing(tmp_path):
+    tasks = Store.draft(torus(), tmp_path / "store").pending()
     assert not any(tmp_path.iterdir())
     assert [task.key for task in tasks] == [task.key for task in run(torus(), tmp_path / "store")]
 

@@ -7,9 +7,9 @@ import pytest
 
 import sweeps
 import workflows
-from sweeps.store import Store
-from sweeps.store._files import files_at
-from sweeps.store._records import read_records, write_record
+from sweeps._store import Store
+from sweeps._store._files import files_at
+from sweeps._store._records import read_records, write_record
 
 MAP = '[map]\nname = "standard"\nN = [4, 7]\nkappa = [0.3, 2.0]\n'
 CIRCLE = '[billiard]\nshape = "circle"\nsymmetry = "even-even"\n[scan]\nk = { from = 0, to = 6 }\n'

@@ -6,7 +6,7 @@ import pytest
 
 import sweeps
 import workflows
-from sweeps.store import Store
+from sweeps._store import Store
 from workflows import _profile
 from workflows._backends import Batch, Meeting
 from workflows._backlog import ATTEMPTS, Backlog

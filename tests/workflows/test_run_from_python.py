@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_info
 import sweeps
 import workflows
 from qcore import maps
-from sweeps.store import Store
+from sweeps._store import Store
 from workflows._batch import limited
 
 

@@ -22,7 +22,7 @@ def export(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> bool:
     """Write levels or eigenphases as text, or every variable as NetCDF."""
-    from sweeps.store import Store
+    from sweeps._store import Store
     from workflows._export import write
     from workflows._summary import tell_reservations
 

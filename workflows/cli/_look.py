@@ -13,7 +13,7 @@ def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with the tracebacks of failed shards.")] = False,
 ) -> bool:
     """Tell how far a sweep is, also while it runs."""
-    from sweeps.store import Store
+    from sweeps._store import Store
     from workflows._summary import status_text, tell_reservations
 
     opened = Store.open(store)
@@ -32,7 +32,7 @@ def show(
 ) -> bool:
     """List the parameter points of a store, or the levels of one."""
     import sweeps
-    from sweeps.store import Store
+    from sweeps._store import Store
     from workflows._listing import COLUMNS, listing, select
     from workflows._summary import headline, tell_reservations
 

@@ -49,7 +49,7 @@ def plot(
 ) -> bool:
     """Draw a picture of a store into a file, or list the kinds that suit it."""
     import sweeps
-    from sweeps.store import Store
+    from sweeps._store import Store
     from workflows._listing import select
     from workflows._summary import tell_reservations
 

@@ -18,7 +18,7 @@ def report(
     """Write one HTML page: what was run, how complete and accurate it is, and its pictures."""
     import workflows
     from sweeps import StoreError
-    from sweeps.store import Store
+    from sweeps._store import Store
     from workflows._summary import tell_reservations
 
     opened = Store.open(store)

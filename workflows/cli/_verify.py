@@ -5,7 +5,7 @@ from workflows.cli._compute import StoreArgument
 
 def verify(store: StoreArgument) -> bool:
     """Find missing or damaged files, and mark their shards to be computed again."""
-    from sweeps.store import Store
+    from sweeps._store import Store
     from workflows._summary import damage_text, tell_reservations
 
     opened = Store.open(store)

@@ -10,8 +10,8 @@ from typing import Any
 
 from sweeps._errors import DamageError, StoreError
 from sweeps._spec import Sweep, from_dict
-from sweeps.store._codec import seal, unseal
-from sweeps.store._files import Files
+from sweeps._store._codec import seal, unseal
+from sweeps._store._files import Files
 
 FORMAT = 1
 PLANS = "qsweep/plans"

@@ -5,9 +5,9 @@ from itertools import pairwise
 from typing import Any
 
 from qcore import billiards
-from sweeps.kinds._windows import slots
-from sweeps.store._plan import Plan, point_index, point_key
-from sweeps.store._records import Records
+from sweeps._kinds._windows import slots
+from sweeps._store._plan import Plan, point_index, point_key
+from sweeps._store._records import Records
 
 
 def widened(

@@ -12,14 +12,14 @@ from importlib import metadata
 from qcore._cost import Cost
 from sweeps._errors import NoRoomError, StoreError
 from sweeps._spec import Sweep
-from sweeps.store import _zarr
-from sweeps.store._claim import claim
-from sweeps.store._codec import seal, unseal
-from sweeps.store._files import Files, files_at
-from sweeps.store._growth import grow
-from sweeps.store._kind import Contents, Outputs, contents_of, kind_named
-from sweeps.store._plan import Conflict, Plan, commit_plan, find_plan, latest_revision, mend_plan, read_plan
-from sweeps.store._records import (
+from sweeps._store import _zarr
+from sweeps._store._claim import claim
+from sweeps._store._codec import seal, unseal
+from sweeps._store._files import Files, files_at
+from sweeps._store._growth import grow
+from sweeps._store._kind import Contents, Outputs, contents_of, kind_named
+from sweeps._store._plan import Conflict, Plan, commit_plan, find_plan, latest_revision, mend_plan, read_plan
+from sweeps._store._records import (
     FAILURES,
     RECORDS,
     Record,
@@ -30,8 +30,8 @@ from sweeps.store._records import (
     sound_chunk,
     write_record,
 )
-from sweeps.store._status import Failure, Run, Status
-from sweeps.store._task import Task
+from sweeps._store._status import Failure, Run, Status
+from sweeps._store._task import Task
 
 RUNS = "qsweep/runs"
 # The shards that hold more than the latest sweep asks for. Without this list the loss of their records would not show.
@@ -87,14 +87,6 @@ class Store:
             store = cls(files, plan)
             store._settle()
         return store
-
-    @classmethod
-    def preview(cls, sweep: Sweep, path: str | os.PathLike[str]) -> list[Task]:
-        """What `pending` would give after `prepare`, with the same refusals. Writes nothing."""
-        files = files_at(path)
-        with _refusing_os_errors(files, "read"):
-            store = cls(files, _next_plan(files, sweep)[1])
-            return store._tasks(store._missing(read_records(files)), derived=False)
 
     @classmethod
     def draft(cls, sweep: Sweep, path: str | os.PathLike[str]) -> "Store":

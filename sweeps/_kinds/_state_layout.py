@@ -9,8 +9,8 @@ import numpy as np
 from qcore import billiards
 from sweeps._billiard_sweep import BilliardSweep
 from sweeps._errors import SweepError
-from sweeps.store._kind import Listed
-from sweeps.store._plan import Conflict, Index, Plan, point_index, point_key
+from sweeps._store._kind import Listed
+from sweeps._store._plan import Conflict, Index, Plan, point_index, point_key
 
 PICTURES = ("husimi", "wave_functions")
 

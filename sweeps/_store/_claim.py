@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterator
 
 from sweeps._errors import StoreError
-from sweeps.store._files import CLAIM, Files
+from sweeps._store._files import CLAIM, Files
 
 _held: set[tuple[str, int]] = set()
 

@@ -8,9 +8,9 @@ import numpy as np
 from qcore import billiards
 from qcore.billiards._panels import ORDER
 from qcore.billiards._stitch import _AGREEMENT
-from sweeps.kinds._windows import Finished, raw_key, stored_levels
-from sweeps.store._files import Files
-from sweeps.store._records import Record, Shard, read_chunk
+from sweeps._kinds._windows import Finished, raw_key, stored_levels
+from sweeps._store._files import Files
+from sweeps._store._records import Record, Shard, read_chunk
 
 TERMS = 3 + ORDER
 # Levels to a file and to a chunk; part of the format. Reading one level then takes 3 MB even at k = 1000.

@@ -11,13 +11,13 @@ import numpy as np
 
 from qcore import billiards
 from qcore._cost import Cost
-from sweeps.kinds._state_layout import PICTURES, midpoints, table_axis, takes_all
-from sweeps.kinds._window_states import PointStates, Problem, states_of_stored
-from sweeps.kinds._windows import Finished
-from sweeps.store._files import Files
-from sweeps.store._kind import Chunked, Contents, Listed
-from sweeps.store._plan import Index, Plan, point_index, point_key
-from sweeps.store._records import Array, Record, Records, Shard, read_rows
+from sweeps._kinds._state_layout import PICTURES, midpoints, table_axis, takes_all
+from sweeps._kinds._window_states import PointStates, Problem, states_of_stored
+from sweeps._kinds._windows import Finished
+from sweeps._store._files import Files
+from sweeps._store._kind import Chunked, Contents, Listed
+from sweeps._store._plan import Index, Plan, point_index, point_key
+from sweeps._store._records import Array, Record, Records, Shard, read_rows
 
 PICTURE_KEY = "_pictures"
 # States to a shard; part of the format. Twenty states keep five workers busy, and a shard still outweighs its files.

@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 
 from qcore import billiards
-from sweeps.kinds._state_layout import midpoints, table_axis
-from sweeps.kinds._window_states import LEVELS, TERMS, PointStates
-from sweeps.kinds._windows import Finished
-from sweeps.store._files import Files
-from sweeps.store._kind import Chunked, Contents, Listed
-from sweeps.store._plan import Index, Plan, point_key
-from sweeps.store._records import Array, Shard
+from sweeps._kinds._state_layout import midpoints, table_axis
+from sweeps._kinds._window_states import LEVELS, TERMS, PointStates
+from sweeps._kinds._windows import Finished
+from sweeps._store._files import Files
+from sweeps._store._kind import Chunked, Contents, Listed
+from sweeps._store._plan import Index, Plan, point_key
+from sweeps._store._records import Array, Shard
 
 FUNCTION = Array("boundary_function", "outward normal derivative u(s)", "float64", ("level", "s"), (LEVELS, 2048))
 PANELS = Array(

@@ -10,9 +10,9 @@ import numpy as np
 
 from qcore import billiards
 from qcore.billiards import riemann
-from sweeps.store._files import Files
-from sweeps.store._plan import Plan
-from sweeps.store._records import Record, Records, read_chunk
+from sweeps._store._files import Files
+from sweeps._store._plan import Plan
+from sweeps._store._records import Record, Records, read_chunk
 
 RANKS = 3
 # The outputs along `scan_energy`: singular values, and the logarithm of the modulus with the phase.

@@ -12,10 +12,9 @@ from qcore._cost import Cost
 from qcore.billiards import riemann
 from sweeps import _own_tables as own
 from sweeps._billiard_sweep import BilliardSweep
-from sweeps._own_grid import grid_points
-from sweeps.kinds import _billiard_forecast
-from sweeps.kinds._boundary import boundary_contents, write_boundary
-from sweeps.kinds._pictures import (
+from sweeps._kinds import _billiard_forecast
+from sweeps._kinds._boundary import boundary_contents, write_boundary
+from sweeps._kinds._pictures import (
     PICTURE_KEY,
     current_pictures,
     picture_contents,
@@ -23,14 +22,15 @@ from sweeps.kinds._pictures import (
     picture_shards,
     write_pictures,
 )
-from sweeps.kinds._ranges import gaps, widened
-from sweeps.kinds._state_layout import PICTURES, state_layout
-from sweeps.kinds._window_states import PointStates, Problem, states_of_stored, write_states
-from sweeps.kinds._windows import COLUMNS, FORMS, RANKS, Finished, lattice, raw_key, scan, slot_of, slots
-from sweeps.store._files import Files
-from sweeps.store._kind import Chunked, Contents, Listed, Outputs
-from sweeps.store._plan import Conflict, Index, Plan, point_index, point_key
-from sweeps.store._records import Array, Records, Shard, read_record
+from sweeps._kinds._ranges import gaps, widened
+from sweeps._kinds._state_layout import PICTURES, state_layout
+from sweeps._kinds._window_states import PointStates, Problem, states_of_stored, write_states
+from sweeps._kinds._windows import COLUMNS, FORMS, RANKS, Finished, lattice, raw_key, scan, slot_of, slots
+from sweeps._own_grid import grid_points
+from sweeps._store._files import Files
+from sweeps._store._kind import Chunked, Contents, Listed, Outputs
+from sweeps._store._plan import Conflict, Index, Plan, point_index, point_key
+from sweeps._store._records import Array, Records, Shard, read_record
 
 # Chunk shapes are part of the format and independent of the range, which may grow.
 PER_LEVEL = (

@@ -12,10 +12,10 @@ from qcore._cost import Cost
 from sweeps import _own_maps as own
 from sweeps._map_sweep import MapSweep
 from sweeps._own_grid import grid_points
-from sweeps.store._files import Files
-from sweeps.store._kind import Chunked, Contents, Listed, Outputs
-from sweeps.store._plan import Conflict, Index, Plan, point_index, point_key
-from sweeps.store._records import Array, Record, Records, Shard, read_rows
+from sweeps._store._files import Files
+from sweeps._store._kind import Chunked, Contents, Listed, Outputs
+from sweeps._store._plan import Conflict, Index, Plan, point_index, point_key
+from sweeps._store._records import Array, Record, Records, Shard, read_rows
 
 # Chunk shapes are part of the format and independent of N, which may grow. Padding compresses to nothing.
 EIGENPHASE = Array("eigenphase", "eigenphase in [0, 2 pi)", "float64", ("level",), (4096,))

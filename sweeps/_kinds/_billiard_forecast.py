@@ -7,10 +7,10 @@ import numpy as np
 
 from qcore import billiards
 from qcore._cost import Cost
-from sweeps.kinds._pictures import BLOCK, picture_cost
-from sweeps.kinds._state_layout import PICTURES
-from sweeps.kinds._windows import RANKS
-from sweeps.store._plan import Index, Plan, point_index
+from sweeps._kinds._pictures import BLOCK, picture_cost
+from sweeps._kinds._state_layout import PICTURES
+from sweeps._kinds._windows import RANKS
+from sweeps._store._plan import Index, Plan, point_index
 
 # The panels of a state hold about this many values to a wavelength of the wall, and this many at the least.
 PANEL_VALUES, FEWEST_PANEL_VALUES = 8, 200

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 from qcore._cost import Cost
 from sweeps._errors import StoreError
-from sweeps.store._files import files_at
-from sweeps.store._kind import Outputs, kind_named
-from sweeps.store._plan import Plan, latest_revision, read_plan
-from sweeps.store._records import FAILURES, Record, Shard, read_record, write_record
+from sweeps._store._files import files_at
+from sweeps._store._kind import Outputs, kind_named
+from sweeps._store._plan import Plan, latest_revision, read_plan
+from sweeps._store._records import FAILURES, Record, Shard, read_record, write_record
 
 
 @dataclass(frozen=True)
