@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 INSTALLED := $(VENV)/.installed
 
-.PHONY: bench demo gallery test test-slow test-cluster lint install
+.PHONY: test-lowest bench demo gallery test test-slow test-cluster lint install
 
 demo: $(INSTALLED)
 	mkdir -p demo
@@ -28,6 +28,13 @@ test-cluster: $(INSTALLED)
 	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --editable ".[dev,test-cluster]"
 	sh tests/cluster/install.sh
 	"$(BIN)/python" -m pytest -m cluster -rs
+
+# The suite in an environment that has the lowest version of each dependency that pyproject.toml declares.
+test-lowest: $(INSTALLED)
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check uv
+	$(PYTHON) -m venv --clear .venv-lowest
+	"$(BIN)/uv" pip install --quiet --python .venv-lowest --resolution lowest-direct --editable ".[dev]"
+	.venv-lowest/bin/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 
 bench: $(INSTALLED)
 	"$(BIN)/python" -m benchmarks.billiards
