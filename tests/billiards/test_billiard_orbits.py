@@ -148,10 +148,11 @@ def test_the_exponent_of_a_periodic_orbit_is_that_of_its_monodromy():
     assert growth[1] - growth[0] == pytest.approx(np.arccosh(3), abs=1e-6)
 
 
-def test_known_exponents():
+def test_exponents_keep_their_measured_values():
+    """0.43 and 0.653 were measured with this code, so they only guard against change."""
     stadium, cardioid, ellipse = billiards.stadium(1.0), billiards.cardioid(), billiards.ellipse(2, 1)
     found = lyapunov_exponent(stadium, *starts(stadium, 8), 50000)
-    assert found.per_length.mean() == pytest.approx(0.43, abs=0.005)  # Benettin and Strelcyn
+    assert found.per_length.mean() == pytest.approx(0.43, abs=0.005)
     assert (found.per_bounce / found.per_length).mean() == pytest.approx(np.pi * stadium.area / stadium.length, 0.005)
     assert lyapunov_exponent(cardioid, *starts(cardioid, 8), 50000).per_bounce.mean() == pytest.approx(0.653, abs=0.005)
     assert lyapunov_exponent(ellipse, *starts(ellipse, 4), 20000).per_bounce.max() < 1e-3
