@@ -17,7 +17,7 @@ from ._limits import MAX_CURVE_SAMPLES, MAX_LEVELS, MAX_MATRIX_SIZE, MAX_WAVELEN
 from ._model import HOMES, Section, SweepBase
 from ._names import choice, entries, fold, lookup, show
 from ._own_grid import CUSTOM, grid_points
-from ._parameters import as_axes, build, check_interior, corners, count_points, read_parameters, signature, split
+from ._parameters import as_axes, attempt, check_interior, corners, count_points, read_parameters, signature, split
 from ._values import integer, interval, is_list, items, number, switch
 
 _PAPER_KEYS = ("points_per_wavelength", "matrix_size", "green", "beta")
@@ -78,7 +78,7 @@ class Billiard(Section):
     def _table(self, point: Mapping[str, Any]) -> billiards.Table:
         if self.tables:
             return own.parse(self.tables[own.GRID.position(self._values, point)])
-        return build(billiards.SHAPES[self.shape], self._values, point)
+        return attempt(billiards.SHAPES[self.shape], self._values, point, f"[billiard] {self.shape}")
 
     def to_dict(self) -> dict[str, Any]:
         """The canonical form, with a user's own tables as data."""
@@ -106,14 +106,15 @@ def _read_symmetry(value: object, table: billiards.Table, shape: str) -> str | t
     if value is None:
         return tuple(sorted(table.classes)) if len(table.classes) > 1 else table.classes[0]
     if not is_list(value):
-        return _read_class(value, table, shape)
-    names = {_read_class(entry, table, shape) for entry in items(value, "[billiard] symmetry")}
+        return read_class(value, table, shape)
+    names = {read_class(entry, table, shape) for entry in items(value, "[billiard] symmetry")}
     if not names:
         raise SweepError("[billiard] symmetry is empty; name a class, or leave the key out to get every class")
     return tuple(sorted(names))
 
 
-def _read_class(value: object, table: billiards.Table, shape: str) -> str:
+def read_class(value: object, table: billiards.Table, shape: str) -> str:
+    """The standard name of the symmetry class that `value` spells."""
     classes = list(dict.fromkeys([*table.classes, "none"]))
     typed = fold(value) if isinstance(value, str) else ""
     try:

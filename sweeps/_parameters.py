@@ -17,7 +17,8 @@ Built = TypeVar("Built")
 
 _NUMBER_ANNOTATIONS = (float, float | None, "float", "float | None")
 # A grid up to this size is built whole when a sweep is read; a larger one at its corners and this many other points.
-# The conditions on parameters are linear inequalities, so a grid that breaks one breaks it at a corner.
+# The conditions on parameters are linear inequalities, so a grid that breaks one breaks it at a corner; the rare
+# table with an edge too short to resolve is refused when the store is planned, also before anything is written.
 # A table takes up to 10 ms to build, and every worker reads the sweep again.
 _CHECKED_POINTS = 32
 
@@ -83,7 +84,7 @@ def corners(constructor: Callable[..., Built], values: Mapping[str, Any], where:
     """The shapes or maps at the corners of the grid, or a SweepError that names an impossible one."""
     axes = as_axes(split(constructor, values)[0])
     extremes = itertools.product(*(sorted({choices[0], choices[-1]}) for choices in axes.values()))
-    return [_attempt(constructor, values, dict(zip(axes, point, strict=True)), where) for point in extremes]
+    return [attempt(constructor, values, dict(zip(axes, point, strict=True)), where) for point in extremes]
 
 
 def check_interior(constructor: Callable[..., object], values: Mapping[str, Any], where: str) -> None:
@@ -91,7 +92,7 @@ def check_interior(constructor: Callable[..., object], values: Mapping[str, Any]
     axes = as_axes(split(constructor, values)[0])
     if any(len(choices) > 2 for choices in axes.values()):
         for point in _spread(axes):
-            _attempt(constructor, values, point, where)
+            attempt(constructor, values, point, where)
 
 
 def _spread(axes: Mapping[str, tuple[float, ...]]) -> Iterator[dict[str, float]]:
@@ -104,14 +105,18 @@ def _spread(axes: Mapping[str, tuple[float, ...]]) -> Iterator[dict[str, float]]
         yield point
 
 
-def _attempt(
-    constructor: Callable[..., Built], values: Mapping[str, Any], point: dict[str, float], where: str
+def attempt(
+    constructor: Callable[..., Built], values: Mapping[str, Any], point: Mapping[str, Any], where: str
 ) -> Built:
-    at = " with " + ", ".join(f"{key} = {value:.15g}" for key, value in point.items()) if point else ""
+    """As `build`, but an impossible shape or map is a SweepError that names the point."""
     try:
         with np.errstate(over="raise"):
             return build(constructor, values, point)
+    except SweepError:
+        raise
     except (ValueError, TypeError) as error:
-        raise SweepError(f"{where}{at}: {error}") from None
+        problem = str(error)
     except ArithmeticError:
-        raise SweepError(f"{where}{at}: a number is too large or too small to compute with; rescale it") from None
+        problem = "a number is too large or too small to compute with; rescale it"
+    at = ", ".join(f"{key} = {float(point[key]):.15g}" for key in values if key in point)
+    raise SweepError(f"{where}{' with ' * bool(at)}{at}: {problem}")

@@ -1,7 +1,9 @@
 """The kinds of sweep, and the way from a file, an example's name or a dict to one of them."""
 
+import json
 import os
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -38,6 +40,12 @@ def from_dict(content: Mapping[str, Any]) -> Sweep:
         if key not in kinds[0].model_fields:
             raise SweepError(f"a {kinds[0].kind} sweep has no section [{key}]; remove it")
     return kinds[0](**sections)
+
+
+@lru_cache(maxsize=16)
+def from_json(document: str) -> Sweep:
+    """The sweep in a dataset's ``attrs["sweep"]``. Every statistic and picture asks for it, so it is read once."""
+    return from_dict(json.loads(document))
 
 
 def load(source: str | os.PathLike[str]) -> Sweep:

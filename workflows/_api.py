@@ -106,7 +106,7 @@ def run(
     """
     import sweeps
 
-    if isinstance(sweep, str | os.PathLike):
+    if not isinstance(sweep, sweeps.Sweep):
         sweep = sweeps.load(sweep)
     options = Options(client, cluster, workers, detach)
     return estimate(sweep, store, options) if dry_run else _compute(sweep, store, options, progress)

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 import sys
-import uuid
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from workflows._errors import DoubtfulResultWarning, OptionError
+from workflows._output import whole_file
 
 if TYPE_CHECKING:
     from sweeps._store import Status, Store
@@ -62,11 +61,12 @@ def export(
     2,2.0,1,...
     """
     from sweeps._store import Store
+    from workflows._select import as_choices
     from workflows._summary import doubts, shortfall
 
     opened = Store.open(store)
     status = opened.status()
-    write(opened, status, output, [f"{name}={value}" for name, value in (sel or {}).items()], format, overwrite)
+    write(opened, status, output, as_choices(sel), format, overwrite)
     if status.warnings:
         warnings.warn(doubts(opened, status), DoubtfulResultWarning, stacklevel=2)
     if not status.finished:
@@ -77,25 +77,25 @@ def write(
     store: Store,
     status: Status,
     output: str | os.PathLike[str] | None,
-    choices: Sequence[str],
+    choices: Sequence[str] | None,
     format: str | None,
     overwrite: bool,
 ) -> None:
     """Export the part of a store that choices like "a=1.8" name. `status` must be older than this call."""
-    import sweeps
     from workflows._formats import write_netcdf, write_text
-    from workflows._listing import COLUMNS, select
+    from workflows._listing import COLUMNS
+    from workflows._select import select
     from workflows._summary import headline
 
     store.check(COLUMNS[store.sweep.kind])
     path = None if output in (None, "-") else Path(str(output)).expanduser()
     format = _format(path, format)
-    dataset = select(sweeps.open_dataset(store.path), list(store.sweep.axes), choices)
+    dataset = select(store, choices)
     notes = [headline(store, status), *status.warnings, *(f"no levels computed at {gap}" for gap in status.gaps)]
     if path is None:
         write_text(dataset, store.sweep, sys.stdout, format, notes)
         return
-    with _whole(path, overwrite) as partial:
+    with whole_file(path, None if overwrite else _refuse_old) as partial:
         if format == "netcdf":
             write_netcdf(dataset, store.sweep, partial, notes)
         else:
@@ -117,28 +117,5 @@ def _format(path: Path | None, asked: str | None) -> str:
     return name
 
 
-@contextlib.contextmanager
-def _whole(path: Path, overwrite: bool) -> Iterator[Path]:
-    """A temporary file that becomes `path` if the block succeeds."""
-
-    def check() -> None:
-        if path.exists() and not path.is_file():
-            raise OptionError(f"{path} is not a plain file; choose another name")
-        if path.exists() and not overwrite:
-            raise OptionError(f"{path} exists; choose another name, or replace it with --force (overwrite=True)")
-
-    target = Path(os.path.realpath(path))
-    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
-    try:
-        check()
-        partial.touch()
-        yield partial
-        check()  # a large export takes a while
-        partial.replace(target)
-    except OSError as error:
-        raise OptionError(
-            f"cannot write {path}: {error.strerror or error}; check the folder, its permissions and the free space"
-        ) from error
-    finally:
-        with contextlib.suppress(OSError):
-            partial.unlink()
+def _refuse_old(path: Path) -> None:
+    raise OptionError(f"{path} exists; choose another name, or replace it with --force (overwrite=True)")

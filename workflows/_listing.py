@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from workflows._errors import OptionError
-
 if TYPE_CHECKING:
     from xarray import Dataset
 
@@ -24,21 +22,6 @@ COLUMNS = {
 
 # Longer axes are given by their ends.
 VALUES_SHOWN = 6
-
-
-def select(dataset: Dataset, parameters: Sequence[str], choices: Sequence[str]) -> Dataset:
-    """The part of the dataset that choices like "a=1.8" name."""
-    for choice in choices:
-        name, equals, text = (part.strip() for part in choice.partition("="))
-        if not equals or name not in parameters or name not in dataset.coords:
-            raise OptionError(f'--sel "{choice}": write NAME=VALUE, with a NAME from {", ".join(parameters)}')
-        values = np.atleast_1d(dataset[name].values).tolist()
-        matches = [index for index, value in enumerate(values) if _matches(value, text)]
-        if not matches:
-            raise OptionError(f'--sel "{choice}": the store has {name} = {axis_text(values)}; choose one of these')
-        if name in dataset.dims:
-            dataset = dataset.isel({name: matches[0]})
-    return dataset
 
 
 def listing(dataset: Dataset, sweep: Sweep, rows: int | None) -> str:
@@ -64,15 +47,6 @@ def axis_text(values: Sequence[object]) -> str:
     if len(values) <= VALUES_SHOWN:
         return ", ".join(map(str, values))
     return f"{values[0]}, {values[1]}, ..., {values[-1]} ({len(values)} values)"
-
-
-def _matches(value: object, text: str) -> bool:
-    if not isinstance(value, int | float):
-        return str(value).casefold() == text.casefold()
-    try:
-        return math.isclose(value, float(text), rel_tol=1e-12)
-    except ValueError:
-        return False
 
 
 def _points(dataset: Dataset, swept: list[str], columns: dict[str, str], rows: int | None) -> list[str]:

@@ -7,12 +7,13 @@ import io
 import json
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from workflows._errors import OptionError
+from workflows._output import whole_file
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -45,12 +46,15 @@ _SIZE, _DPI = (6.3, 4.5), 120
 
 
 def report(
-    store: str | os.PathLike[str], output: str | os.PathLike[str] | None = None, *, sel: Sequence[str] = ()
+    store: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    *,
+    sel: Mapping[str, object] | None = None,
 ) -> Path:
     """Write the report of a store, finished or not, and return its path.
 
     `output` defaults to ``NAME.html`` in the working directory. An earlier report there is replaced, and any other file
-    is refused. `sel` has choices like "a=1.8" for the point whose pictures are shown; by default it is the last
+    is refused. `sel`, such as ``{"a": 1.8}``, chooses the point whose pictures are shown; by default it is the last
     point that has levels.
 
     >>> import sweeps, tempfile, workflows
@@ -60,44 +64,40 @@ def report(
     ...     "complete" in workflows.report(f"{folder}/small.zarr", f"{folder}/small.html").read_text("utf-8")
     True
     """
-    import sweeps
     from sweeps._store import Store
-    from workflows._listing import select
+    from workflows._select import as_choices
 
     opened = Store.open(store)
-    path = Path(output or f"{Path(opened.path).stem}.html").expanduser()
-    _check_target(path)
-    status = opened.status()
-    dataset = select(sweeps.open_dataset(opened.path), list(opened.sweep.axes), sel)
-    name = escape(Path(opened.path).name)
-    page = [
-        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">{_MARK}',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{name}</title><style>{_STYLE}</style></head><body><h1>{name}</h1>",
-        *_verdict(opened, status),
-        *_sweep(opened, dataset),
-        *_results(opened, dataset),
-        *_pictures(dataset),
-        *_runs(status),
-        "</body></html>\n",
-    ]
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
+    return write(opened, opened.status(), output, as_choices(sel))
+
+
+def write(store: Store, status: Status, output: str | os.PathLike[str] | None, choices: Sequence[str] | None) -> Path:
+    """Write the report of the part of a store that choices like "a=1.8" name. `status` must be older than this call."""
+    from workflows._select import select
+
+    path = Path(output or f"{Path(store.path).stem}.html").expanduser()
+    dataset, name = select(store, choices), escape(Path(store.path).name)
+    with whole_file(path, _refuse_foreign) as partial:
+        page = [
+            f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">{_MARK}',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f"<title>{name}</title><style>{_STYLE}</style></head><body><h1>{name}</h1>",
+            *_verdict(store, status),
+            *_sweep(store, dataset),
+            *_results(store, dataset),
+            *_pictures(dataset),
+            *_runs(status),
+            "</body></html>\n",
+        ]
         partial.write_text("\n".join(page), "utf-8", "xmlcharrefreplace")
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
     return path
 
 
-def _check_target(path: Path) -> None:
-    if not path.parent.is_dir() or path.is_dir():
-        raise OptionError(f'-o "{path}": name a file in a folder that exists')
-    if path.exists():
-        with path.open("rb") as file:
-            start = file.read(512)
-        if start and _MARK.encode() not in start:
-            raise OptionError(f"{path} exists and is not a qsweep report; remove it, or name another file with -o")
+def _refuse_foreign(path: Path) -> None:
+    with path.open("rb") as file:
+        start = file.read(512)
+    if start and _MARK.encode() not in start:
+        raise OptionError(f"{path} exists and is not a qsweep report; remove it, or name another file with -o")
 
 
 def _table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -166,9 +166,9 @@ def _figure(kind: str, dataset: Dataset) -> str:
     from matplotlib.figure import Figure
 
     from sweeps import StoreError
-    from workflows.plots import KINDS
+    from workflows.plots._kinds import KINDS, caption
 
-    summary = (KINDS[kind].__doc__ or "").partition("\n")[0].partition(". ")[0].rstrip(".").replace("`", "")
+    summary = caption(kind)
     figure, png = Figure(_SIZE, _DPI, layout="constrained"), io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

@@ -1,4 +1,4 @@
-"""The Zarr store of a sweep, without any physics. Internal to qsweep; docs/store-format.md describes the files.
+"""The Zarr store of a sweep, without any physics. Only its files are public: docs/store-format.md describes them.
 
 Store                  create, grow, inspect, verify and finish a store
 Task, execute          a shard's missing work, and doing it on a worker

@@ -20,6 +20,11 @@ class Eigenstates(Selection):
         """The `qcore.billiards.State` of a `level`, from the store alone, in a dataset that is selected to one point.
 
         The sweep needs ``boundary_functions = true``. `level` can be left out if the selection has only one.
+
+        >>> import workflows
+        >>> ds = workflows.run("stadium")
+        >>> ds.chaos.state(20).table.mirrors
+        2
         """
         from qcore.billiards import State
 

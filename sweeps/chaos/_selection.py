@@ -1,6 +1,5 @@
 """What a selection of a dataset holds: its kind, its points and their physics."""
 
-import json
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -10,18 +9,13 @@ import xarray as xr
 
 from sweeps._billiard_sweep import BilliardSweep
 from sweeps._map_sweep import MapSweep
-from sweeps._spec import Sweep, from_dict
+from sweeps._spec import from_json
 
 if TYPE_CHECKING:
     from qcore.billiards import Table
     from qcore.maps import OwnMap, TorusMap
 
 Point = Mapping[str, Any]
-
-
-@lru_cache(maxsize=16)
-def _sweep(document: str) -> Sweep:
-    return from_dict(json.loads(document))
 
 
 def table_at(document: str, point: Point) -> "Table":
@@ -31,14 +25,14 @@ def table_at(document: str, point: Point) -> "Table":
 
 @lru_cache(maxsize=64)
 def _table(document: str, point: tuple[tuple[str, Any], ...]) -> "Table":
-    sweep = _sweep(document)
+    sweep = from_json(document)
     assert isinstance(sweep, BilliardSweep)
     return sweep.table(dict(point))
 
 
 def map_at(document: str, point: Point) -> "TorusMap | OwnMap":
     """The map of the sweep `document` at a point."""
-    sweep = _sweep(document)
+    sweep = from_json(document)
     assert isinstance(sweep, MapSweep)
     return sweep.torus_map(point)
 
@@ -67,12 +61,24 @@ class Selection:
         self._ds = dataset
 
     def table(self) -> "Table":
-        """The billiard table of a dataset that is selected to one point; its classes may remain."""
+        """The billiard table of a dataset that is selected to one point; its classes may remain.
+
+        >>> import workflows
+        >>> ds = workflows.run("stadium")
+        >>> ds.chaos.table().mirrors
+        2
+        """
         self._require("billiard", "table()")
         return table_at(self._ds.attrs["sweep"], self._point())
 
     def torus_map(self) -> "TorusMap | OwnMap":
-        """The map of a dataset that is selected to one point; several N may remain."""
+        """The map of a dataset that is selected to one point; several N may remain.
+
+        >>> import workflows
+        >>> ds = workflows.run("standard-map").sel(N=400, kappa=3.0)
+        >>> ds.chaos.torus_map().matrix
+        ((1, 1), (0, 1))
+        """
         self._require("map", "torus_map()")
         return map_at(self._ds.attrs["sweep"], self._point())
 
@@ -102,7 +108,7 @@ class Selection:
 
     def _parameters(self) -> dict[str, xr.DataArray]:
         """The coordinates that fix the table or the map."""
-        names = _sweep(self._attrs["sweep"]).axes
+        names = from_json(self._attrs["sweep"]).axes
         return {name: self._coordinate(name) for name in names if name not in ("N", "symmetry")}
 
     def _point(self) -> dict[str, Any]:

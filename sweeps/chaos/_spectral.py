@@ -38,21 +38,45 @@ class SpectralStatistics(Selection):
     """Statistics of levels. Each gives a value or a curve for every point; `Chaos` explains the keywords."""
 
     def unfolded(self, *, sectors: str = "pooled", degeneracies: str = "keep") -> xr.DataArray:
-        """Each level in mean spacings of its sector or class, over `level`; NaN where statistics leave it out."""
+        """Each level in mean spacings of its sector or class, over `level`; NaN where statistics leave it out.
+
+        >>> import workflows
+        >>> ds = workflows.run("stadium")
+        >>> ds.chaos.unfolded().shape
+        (484,)
+        """
         return named(self._per_level("level", sectors, degeneracies), "unfolded", "unfolded level")
 
     def spacings(self, *, sectors: str = "pooled", degeneracies: str = "keep") -> xr.DataArray:
-        """The unfolded distance from each level to the next of its sector or class, over `level`; else NaN."""
+        """The unfolded distance from each level to the next of its sector or class, over `level`; else NaN.
+
+        >>> import workflows
+        >>> ds = workflows.run("stadium")
+        >>> ds.chaos.spacings().mean().values.round(1).item()
+        1.0
+        """
         return named(self._per_level("spacing", sectors, degeneracies), "spacing", "unfolded spacing s")
 
     def gap_ratio(self, *, sectors: str = "pooled", degeneracies: str = "keep") -> xr.DataArray:
-        """The mean gap ratio: 0.386 for Poisson, 0.531 for COE and GOE, 0.600 for CUE."""
+        """The mean gap ratio: 0.386 for Poisson, 0.531 for COE and GOE, 0.600 for CUE.
+
+        >>> import workflows
+        >>> ds = workflows.run("stadium")
+        >>> ds.chaos.gap_ratio().values.round(1).item()
+        0.5
+        """
         return named(self._curve(statistics.gap_ratio, {}, sectors, degeneracies), "gap_ratio", "mean gap ratio")
 
     def spacing_distribution(
         self, edges: ArrayLike | None = None, *, sectors: str = "pooled", degeneracies: str = "keep"
     ) -> xr.DataArray:
-        """P(s) over `s`, the centres of the bins between `edges`; by default 20 bins up to 4."""
+        """P(s) over `s`, the centres of the bins between `edges`; by default 20 bins up to 4.
+
+        >>> import workflows
+        >>> ds = workflows.run("stadium")
+        >>> ds.chaos.spacing_distribution([0, 1, 2]).s.values.tolist()
+        [0.5, 1.5]
+        """
         bins = bin_edges(np.linspace(0, 4, 21) if edges is None else edges)
         statistic = partial(statistics.spacing_distribution, edges=bins)
         curve = self._curve(statistic, {"s": (bins[1:] + bins[:-1]) / 2}, sectors, degeneracies)
@@ -61,7 +85,13 @@ class SpectralStatistics(Selection):
     def cumulative_spacing(
         self, s: ArrayLike | None = None, *, sectors: str = "pooled", degeneracies: str = "keep"
     ) -> xr.DataArray:
-        """I(s) over `s`; by default from 0 to 4."""
+        """I(s) over `s`; by default from 0 to 4.
+
+        >>> import workflows
+        >>> ds = workflows.run("stadium")
+        >>> ds.chaos.cumulative_spacing([0, 10]).values.tolist()
+        [0.0, 1.0]
+        """
         s = abscissa("s", np.arange(201) / 50 if s is None else s)
         curve = self._curve(partial(statistics.cumulative_spacing, s=s), {"s": s}, sectors, degeneracies)
         return named(curve, "cumulative_spacing", "cumulative spacing distribution I(s)")
@@ -69,7 +99,13 @@ class SpectralStatistics(Selection):
     def number_variance(
         self, L: ArrayLike | None = None, *, sectors: str = "pooled", degeneracies: str = "keep"
     ) -> xr.DataArray:
-        """The number variance over `L`; by default up to 10."""
+        """The number variance over `L`; by default up to 10.
+
+        >>> import workflows
+        >>> ds = workflows.run("stadium")
+        >>> ds.chaos.number_variance([1, 2]).dims
+        ('L',)
+        """
         L = abscissa("L", np.arange(1, 41) / 4 if L is None else L)
         curve = self._curve(partial(statistics.number_variance, L=L), {"L": L}, sectors, degeneracies)
         return named(curve, "number_variance", "number variance")
@@ -77,7 +113,13 @@ class SpectralStatistics(Selection):
     def rigidity(
         self, L: ArrayLike | None = None, *, sectors: str = "pooled", degeneracies: str = "keep"
     ) -> xr.DataArray:
-        """The rigidity Delta_3 over `L`; by default up to 20."""
+        """The rigidity Delta_3 over `L`; by default up to 20.
+
+        >>> import workflows
+        >>> ds = workflows.run("stadium")
+        >>> ds.chaos.rigidity([5, 10]).dims
+        ('L',)
+        """
         L = abscissa("L", np.arange(1, 41) / 2 if L is None else L)
         curve = self._curve(partial(statistics.rigidity, L=L), {"L": L}, sectors, degeneracies)
         return named(curve, "rigidity", "spectral rigidity")
@@ -85,7 +127,13 @@ class SpectralStatistics(Selection):
     def form_factor(
         self, tau: ArrayLike | None = None, width: float = 0.05, *, sectors: str = "pooled", degeneracies: str = "keep"
     ) -> xr.DataArray:
-        """K over `tau`, averaged over tau +- width/2; by default up to 2 Heisenberg times."""
+        """K over `tau`, averaged over tau +- width/2; by default up to 2 Heisenberg times.
+
+        >>> import workflows
+        >>> ds = workflows.run("stadium")
+        >>> ds.chaos.form_factor([0.5, 1]).dims
+        ('tau',)
+        """
         tau = abscissa("tau", np.arange(1, 41) / 20 if tau is None else tau)
         if not 0 < width < np.inf:
             raise ValueError(f"width must be positive, not {width}; it is the range of tau to average over")
@@ -93,11 +141,23 @@ class SpectralStatistics(Selection):
         return named(curve, "form_factor", "form factor K")
 
     def brody_fit(self, *, sectors: str = "pooled", degeneracies: str = "keep") -> xr.Dataset:
-        """Brody's q as `value`, with its `error` and the fit's Kolmogorov-Smirnov `distance`."""
+        """Brody's q as `value`, with its `error` and the fit's Kolmogorov-Smirnov `distance`.
+
+        >>> import workflows
+        >>> ds = workflows.run("stadium")
+        >>> ds.chaos.brody_fit()["value"].values.item() > 0.5
+        True
+        """
         return self._fit(statistics.brody_fit, sectors, degeneracies)
 
     def berry_robnik_fit(self, *, sectors: str = "pooled", degeneracies: str = "keep") -> xr.Dataset:
-        """The chaotic fraction as `value`, with its `error` and the fit's Kolmogorov-Smirnov `distance`."""
+        """The chaotic fraction as `value`, with its `error` and the fit's Kolmogorov-Smirnov `distance`.
+
+        >>> import workflows
+        >>> ds = workflows.run("stadium")
+        >>> ds.chaos.berry_robnik_fit()["value"].values.item() > 0.5
+        True
+        """
         return self._fit(statistics.berry_robnik_fit, sectors, degeneracies)
 
     def _fit(self, fit: Callable[[Unfolded], Fit], sectors: str, degeneracies: str) -> xr.Dataset:

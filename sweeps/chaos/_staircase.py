@@ -17,6 +17,11 @@ class Staircase(Selection):
 
         Windows that failed their check are included. Above energies that were not computed the rank n is unknown:
         there each stretch is shifted by the whole number that brings its mean nearest to 0, with a warning.
+
+        >>> import workflows
+        >>> ds = workflows.run("stadium")
+        >>> ds.chaos.delta_n().shape
+        (484,)
         """
         from qcore.billiards import weyl_count
 

@@ -63,6 +63,11 @@ class StateStatistics(Selection):
         """The independent components of each state in its sector, over `level` and `component`, padded with NaN.
 
         `variable` is "intensity", N |c|^2, or the semicircle law's "amplitude", sqrt(N) |c| / 2.
+
+        >>> import workflows
+        >>> ds = workflows.run("paper-standard-states").sel(N=1600, kappa=3.0)
+        >>> ds.chaos.components().dims
+        ('level', 'component')
         """
         variable, vectors = choice("variable", variable, _VARIABLES), self._vectors()
         eta = xr.apply_ufunc(
@@ -81,7 +86,13 @@ class StateStatistics(Selection):
     def component_distribution(
         self, edges: ArrayLike | None = None, variable: str = "intensity", *, degenerate: str = "omit"
     ) -> xr.DataArray:
-        """The density of the selected states' `components` over `eta`, the centres of the bins between `edges`."""
+        """The density of the selected states' `components` over `eta`, the centres of the bins between `edges`.
+
+        >>> import workflows
+        >>> ds = workflows.run("paper-standard-states").sel(N=1600, kappa=3.0)
+        >>> ds.chaos.component_distribution([0, 1, 2]).eta.values.tolist()
+        [0.5, 1.5]
+        """
         bins = bin_edges(_default_eta(variable, 40) if edges is None else edges)
         below = self._fraction(bins, "left", variable, degenerate)
         centres = (bins[1:] + bins[:-1]) / 2
@@ -91,25 +102,49 @@ class StateStatistics(Selection):
     def cumulative_components(
         self, eta: ArrayLike | None = None, variable: str = "intensity", *, degenerate: str = "omit"
     ) -> xr.DataArray:
-        """The fraction of the selected states' `components` up to `eta`, over `eta`."""
+        """The fraction of the selected states' `components` up to `eta`, over `eta`.
+
+        >>> import workflows
+        >>> ds = workflows.run("paper-standard-states").sel(N=1600, kappa=3.0)
+        >>> ds.chaos.cumulative_components([1, 2]).dims
+        ('eta',)
+        """
         eta = abscissa("eta", _default_eta(variable, 200) if eta is None else eta)
         found = self._fraction(np.atleast_1d(eta), "right", variable, degenerate)
         return named(found if eta.ndim else found.squeeze("eta"), "cumulative_components", "cumulative of components")
 
     def component_distance(self, law: str, *, degenerate: str = "omit") -> xr.DataArray:
-        """Kolmogorov-Smirnov distances from "coe", "cue", "porter-thomas", "exponential" or "semicircle"."""
+        """Kolmogorov-Smirnov distances from "coe", "cue", "porter-thomas", "exponential" or "semicircle".
+
+        >>> import workflows
+        >>> ds = workflows.run("paper-standard-states").sel(N=1600, kappa=3.0)
+        >>> ds.chaos.component_distance("porter-thomas").shape
+        (1600,)
+        """
         distance = partial(statistics.component_distance, law=choice("law", law, LAWS))
         found = _per_state(distance, self.components(degenerate=degenerate), "component")
         return named(found, "component_distance", f"Kolmogorov-Smirnov distance from {law}")
 
     def inverse_participation_ratio(self, *, degenerate: str = "omit") -> xr.DataArray:
-        """The sum of |psi_j|^4 over all sites for each state, over `level`: as stored, or from the eigenvectors."""
+        """The sum of |psi_j|^4 over all sites for each state, over `level`: as stored, or from the eigenvectors.
+
+        >>> import workflows
+        >>> ds = workflows.run("paper-standard-states").sel(N=1600, kappa=3.0)
+        >>> ds.chaos.inverse_participation_ratio().shape
+        (1600,)
+        """
         self._require("map", "inverse_participation_ratio()")
         found = self._ds["ipr"] if "ipr" in self._ds else _per_state(_participation, self._vectors(), "j")
         return named(self._screened(found, degenerate), "ipr", "inverse participation ratio")
 
     def wehrl_entropy(self, *, degenerate: str = "omit") -> xr.DataArray:
-        """The mean of -H ln H for each state, over `level`: as stored, or from the stored Husimi functions."""
+        """The mean of -H ln H for each state, over `level`: as stored, or from the stored Husimi functions.
+
+        >>> import workflows
+        >>> ds = workflows.run("paper-standard-states").sel(N=1600, kappa=3.0)
+        >>> ds.chaos.wehrl_entropy().shape
+        (1600,)
+        """
         self._require("map", "wehrl_entropy()")
         if "wehrl_entropy" in self._ds:
             found = self._ds["wehrl_entropy"]

@@ -102,3 +102,17 @@ def test_the_shipped_profiles_load_and_the_pbs_script_is_sound(tmp_path):
     for part in ("#PBS -l select=1:ncpus=2:mem=3815MB", "#PBS -l walltime=01:00:00", "--nworkers 2", "a b/key.pem'"):
         assert part in script
     subprocess.run(["bash", "-n"], input=script, text=True, check=True)
+
+
+def test_an_impossible_table_inside_a_large_grid_is_refused(shell):
+    lengths = [0, 1e-13, *range(1, 100)]
+    file = shell.write("grid.toml", f'[billiard]\nshape = "stadium"\na = {lengths}\n[scan]\nk = [0, 2]\n')
+    result = shell.qsweep("run", file)
+    assert result.returncode == 2 and result.stderr.count("\n") == 1
+    assert "grid.toml: [billiard] stadium with a = 1e-13" in result.stderr
+    assert [path.name for path in shell.folder.iterdir()] == [file]
+
+
+def test_a_dict_is_not_taken_for_a_sweep(tmp_path):
+    with pytest.raises(sweeps.SweepError, match="from_dict"):
+        workflows.run({"map": {"name": "standard", "N": 8, "kappa": 1}}, tmp_path)

@@ -9,11 +9,11 @@ import typer
 
 from workflows._errors import OptionError
 from workflows._options import Options, Tls
+from workflows.cli._common import StoreArgument
 
 if TYPE_CHECKING:
     from sweeps import Sweep
 
-StoreArgument = Annotated[str, typer.Argument(metavar="STORE", help="The store of a sweep, such as stadium.zarr.")]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores of this machine to use. Default: all.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS_OR_FILE", help="Use the workers of a running Dask scheduler.")
@@ -48,7 +48,11 @@ def run(
     import sweeps
 
     options = Options(scheduler, cluster, workers, detach, Tls.given(tls_ca_file, tls_cert, tls_key))
-    return _compute(sweeps.load(sweep), store, options, dry_run, started)
+    loaded = sweeps.load(sweep)
+    try:
+        return _compute(loaded, store, options, dry_run, started)
+    except sweeps.SweepError as error:  # only the plan builds every table of a large grid
+        raise sweeps.SweepError(f"{sweep}: {error}") from None
 
 
 def resume(

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from workflows.cli._compute import StoreArgument
+from workflows.cli._common import Sel, StoreArgument, looking_at
 
 
 def status(
@@ -13,36 +13,28 @@ def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with the tracebacks of failed shards.")] = False,
 ) -> bool:
     """Tell how far a sweep is, also while it runs."""
-    from sweeps._store import Store
-    from workflows._summary import status_text, tell_reservations
+    from workflows._summary import status_text
 
-    opened = Store.open(store)
-    state = opened.status()
-    print(json.dumps(state.to_dict(), indent=2) if as_json else status_text(opened, state))
-    tell_reservations(opened, state)
+    with looking_at(store) as (opened, state):
+        print(json.dumps(state.to_dict(), indent=2) if as_json else status_text(opened, state))
     return state.complete
 
 
 def show(
     store: StoreArgument,
-    sel: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="Choose a parameter's value; may be repeated.")
-    ] = None,
+    sel: Sel = None,
     rows: Annotated[int, typer.Option(min=0, metavar="N", help="Rows of the table to print; 0 for all.")] = 20,
 ) -> bool:
     """List the parameter points of a store, or the levels of one."""
-    import sweeps
-    from sweeps._store import Store
-    from workflows._listing import COLUMNS, listing, select
-    from workflows._summary import headline, tell_reservations
+    from workflows._listing import COLUMNS, listing
+    from workflows._select import select
+    from workflows._summary import headline
 
-    opened = Store.open(store)
-    state = opened.status()
-    opened.check(COLUMNS[opened.sweep.kind])
-    dataset = select(sweeps.open_dataset(opened.path), list(opened.sweep.axes), sel or [])
-    print(headline(opened, state))
-    print(listing(dataset, opened.sweep, rows or None))
-    tell_reservations(opened, state)
+    with looking_at(store) as (opened, state):
+        opened.check(COLUMNS[opened.sweep.kind])
+        dataset = select(opened, sel)
+        print(headline(opened, state))
+        print(listing(dataset, opened.sweep, rows or None))
     return state.complete
 
 

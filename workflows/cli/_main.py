@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from workflows._errors import OptionError, UnfinishedError
-from workflows.cli import _compute, _export, _look, _plot, _report, _verify
+from workflows.cli import _compute, _look, _plot, _verify, _write
 
 UNFINISHED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -20,7 +20,8 @@ UNFINISHED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 # garbage again and again takes a tenth of the start-up.
 GARBAGE_THRESHOLD = 100_000
 
-# A command returns whether the store it dealt with is complete. It imports what it needs when it is called.
+# A command imports what it needs when it is called, and returns whether the store it dealt with is complete.
+# Pictures are how one watches a run, so `plot` and `report` succeed on an unfinished store.
 COMMANDS: tuple[Callable[..., bool], ...] = (
     _compute.run,
     _compute.resume,
@@ -28,8 +29,8 @@ COMMANDS: tuple[Callable[..., bool], ...] = (
     _verify.verify,
     _look.show,
     _plot.plot,
-    _report.report,
-    _export.export,
+    _write.report,
+    _write.export,
     _look.example,
     _compute.profile,
 )
@@ -41,14 +42,19 @@ def main() -> None:
     warnings.filterwarnings("ignore", "the stored levels have a gap")  # `tell_reservations` says it in plain words
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
+    try:
+        application()(prog_name="qsweep")
+    finally:
+        gc.freeze()  # Spares the interpreter its last collections.
+
+
+def application() -> typer.Typer:
+    """The commands, put together."""
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_qsweep)
     for command in COMMANDS:
         app.command()(_with_exit_status(command))
-    try:
-        app(prog_name="qsweep")
-    finally:
-        gc.freeze()  # Spares the interpreter its last collections.
+    return app
 
 
 def _print_version(wanted: bool) -> None:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from workflows._errors import OptionError
-from workflows.cli._compute import StoreArgument
+from workflows._output import whole_file
+from workflows.cli._common import Sel, StoreArgument, looking_at, output_option
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -26,12 +27,8 @@ def plot(
     kind: Annotated[
         str | None, typer.Argument(metavar="[KIND]", help="The picture. Leave out to list those that suit the store.")
     ] = None,
-    sel: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="Choose a parameter's value; may be repeated.")
-    ] = None,
-    output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="FILE", help="PNG, PDF, SVG, ... Default: NAME-KIND.png.")
-    ] = None,
+    sel: Sel = None,
+    output: Annotated[str | None, output_option("PNG, PDF, SVG, ... Default: NAME-KIND.png.")] = None,
     level: Annotated[
         str | None, typer.Option("--level", "--state", metavar="N", help="Counted from 0; several as 3,5,8 or 0:19.")
     ] = None,
@@ -48,27 +45,22 @@ def plot(
     subtract: Annotated[bool, typer.Option("--subtract", help="Take the bouncing-ball term off delta-n.")] = False,
 ) -> bool:
     """Draw a picture of a store into a file, or list the kinds that suit it."""
-    import sweeps
-    from sweeps._store import Store
-    from workflows._listing import select
-    from workflows._summary import tell_reservations
+    from workflows._select import select
 
     given = {"level": _levels(level), "energy": _span(energy), "grid": grid, "statistic": statistic, "law": law}
     given |= {"orbits": orbits, "bounces": bounces, "log": log, "parts": parts, "subtract": subtract}
     options = {name: value for name, value in given.items() if value is not None and value is not False}
-    opened = Store.open(store)
-    state = opened.status()
-    dataset = select(sweeps.open_dataset(opened.path), list(opened.sweep.axes), sel or [])
-    if kind is None:
-        if options or output:
-            raise OptionError(f"name the kind of picture; qsweep plot {store} lists them")
-        print(_listing(dataset))
-    else:
-        kind = kind.lower().replace("_", "-")
-        path = Path(output or f"{Path(opened.path).stem}-{kind}.png").expanduser()
-        _draw(dataset, kind, options, path)
-        print(path)
-    tell_reservations(opened, state)
+    with looking_at(store) as (opened, _):
+        dataset = select(opened, sel)
+        if kind is None:
+            if options or output:
+                raise OptionError(f"name the kind of picture; qsweep plot {store} lists them")
+            print(_listing(dataset))
+        else:
+            kind = kind.lower().replace("_", "-")
+            path = Path(output or f"{Path(opened.path).stem}-{kind}.png").expanduser()
+            _draw(dataset, kind, options, path)
+            print(path)
     return True
 
 
@@ -96,14 +88,13 @@ def _span(text: str | None) -> tuple[float, float] | None:
 
 def _listing(dataset: "Dataset") -> str:
     from workflows.plots import KINDS, suitable
-    from workflows.plots._kinds import NEEDS, flags
+    from workflows.plots._kinds import NEEDS, caption, flags
 
     width = max(map(len, KINDS))
     groups: dict[str, list[str]] = {"": []}
     for name in suitable(dataset):
-        summary = (KINDS[name].__doc__ or "").partition("\n")[0].partition(". ")[0].rstrip(".")
         choices = flags(NEEDS[name].to_select(dataset))
-        groups.setdefault(choices, [f"With a choice such as {choices}:"]).append(f"{name:{width}}  {summary}")
+        groups.setdefault(choices, [f"With a choice such as {choices}:"]).append(f"{name:{width}}  {caption(name)}")
     return "\n\n".join("\n".join(lines) for lines in groups.values() if lines)
 
 
@@ -119,11 +110,9 @@ def _draw(dataset: "Dataset", kind: str, options: dict[str, Any], path: Path) ->
         raise OptionError(f"{kind} has no --{name}; it takes {', '.join(f'--{own}' for own in ['sel', *taken])}")
     if path.suffix.lower() not in FORMATS:
         raise OptionError(f'-o "{path}": end the name with one of {", ".join(FORMATS)}')
-    if not path.parent.is_dir() or path.is_dir():
-        raise OptionError(f'-o "{path}": name a file in a folder that exists')
     figure = Figure(SIZE, DPI, layout="constrained")
-    with warnings.catch_warnings(record=True) as caught:
+    with whole_file(path) as partial, warnings.catch_warnings(record=True) as caught:
         KINDS[kind](dataset, ax=figure.add_subplot(), **options)
+        figure.savefig(partial, format=path.suffix[1:].lower(), bbox_inches="tight")
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         print(f"qsweep: warning: {message}", file=sys.stderr)
-    figure.savefig(path, bbox_inches="tight")

@@ -1,6 +1,6 @@
 """The command verify."""
 
-from workflows.cli._compute import StoreArgument
+from workflows.cli._common import StoreArgument
 
 
 def verify(store: StoreArgument) -> bool:

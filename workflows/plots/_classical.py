@@ -53,7 +53,11 @@ def phase_space(ax: Axes, ds: Dataset) -> None:
 
 @kind(Needs(billiard=(), map=(), free=_QUANTUM, computed=None))
 def phase_portrait(ds: Dataset, *, orbits: int = 80, ax: Axes | None = None) -> Axes:
-    """Classical orbits on the torus or the Poincare section: regular ones in colour, chaotic ones grey."""
+    """Classical orbits on the torus or the Poincare section: regular ones in colour, chaotic ones grey.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.phase_portrait(run("standard-map").sel(N=400, kappa=3.0), orbits=20)
+    """
     x, p, regular = section(ds, whole("orbits", orbits, 1, MAX_ORBITS))
     ax = canvas(ax, title(ds, without=_QUANTUM), "$q$" if is_map(ds) else "$s$", "$p$")
     dots: dict[str, Any] = {"marker": ".", "ls": "none", "markersize": 1.5, "markeredgewidth": 0, "rasterized": True}
@@ -67,7 +71,11 @@ def phase_portrait(ds: Dataset, *, orbits: int = 80, ax: Axes | None = None) -> 
 
 @kind(Needs(billiard=(), free=_QUANTUM, computed=None))
 def trajectory(ds: Dataset, *, orbits: int = 1, bounces: int = 100, ax: Axes | None = None) -> Axes:
-    """Classical trajectories on the table."""
+    """Classical trajectories on the table.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.trajectory(run("stadium"), bounces=30)
+    """
     table, starts = ds.chaos.table(), _starts(ds, whole("orbits", orbits, 1, MAX_ORBITS))
     z = billiards.trajectory(table, *starts, whole("bounces", bounces, 1, 10**6 // orbits)).z
     ax = canvas(ax, title(ds, without=_QUANTUM), "$x$", "$y$")

@@ -23,7 +23,11 @@ _LAWS = {
 
 @kind(_VECTORS)
 def eigenvector(ds: Dataset, *, level: int | None = None, ax: Axes | None = None) -> Axes:
-    """The moduli of one eigenvector's components. `level` is by default the first."""
+    """The moduli of one eigenvector's components. `level` is by default the first.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.eigenvector(run("paper-standard-states").sel(N=1600, kappa=3.0), level=20)
+    """
     index = chosen_one(level, stored_levels(ds), 0)
     vector = ds["eigenvector"].sel(level=index).values[: ds["N"].item()]
     ax = canvas(ax, f"{title(ds)}, level {index}", "$j$", "$|c_j|$")
@@ -62,6 +66,9 @@ def components(
 
     `level` is one index or several, by default the first 20. `law` is "porter-thomas", "exponential" or "semicircle";
     by default the first two are drawn.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.components(run("paper-standard-states").sel(N=1600, kappa=3.0), law="porter-thomas")
     """
     ax, eta, top = _sample(ds, level, law, r"$P(\eta)$", ax)
     edges = np.linspace(0, top, 26 if law == "semicircle" else 41)
@@ -75,7 +82,11 @@ def components(
 
 @kind(_VECTORS)
 def cumulative_components(ds: Dataset, *, level: Levels = None, law: str | None = None, ax: Axes | None = None) -> Axes:
-    """The cumulative distribution of the components. The options are those of `components`."""
+    """The cumulative distribution of the components. The options are those of `components`.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.cumulative_components(run("paper-standard-states").sel(N=1600, kappa=3.0), level=[0, 1])
+    """
     ax, eta, top = _sample(ds, level, law, r"$I(\eta)$", ax)
     x = np.linspace(0, top, 801)
     ax.plot(x, np.searchsorted(eta, x, "right") / len(eta), linewidth=2, label="components")

@@ -74,6 +74,9 @@ def husimi(
     """One state's Husimi function, for a billiard on the Poincare section, with classical orbits over it.
 
     `level` is by default a map's first state and a billiard's last. ``orbits=0`` draws none.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.husimi(run("standard-map").sel(N=400, kappa=3.0), level=3)
     """
     index = chosen_one(level, _available(ds), 0 if is_map(ds) else -1, "states")
     sampled, dots, x = _sampled(ds, index, grid), _dots(ds, orbits, _PICTURE_DOTS), "q" if is_map(ds) else "s"
@@ -90,6 +93,9 @@ def husimi_gallery(
     """Several Husimi functions side by side, each scaled to its own maximum.
 
     `level` is a list, by default a map's first 20 states and a billiard's last 12. The panels are `ax.child_axes`.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.husimi_gallery(run("standard-map").sel(N=400, kappa=3.0), level=[0, 1, 2])
     """
     indices = chosen(level, _available(ds), slice(20) if is_map(ds) else slice(-12, None), "states")
     if len(indices) > _MOST_PANELS:

@@ -98,6 +98,11 @@ def kind(needs: Needs) -> Callable[[Picture], Picture]:
     return register
 
 
+def caption(name: str) -> str:
+    """What a picture shows: the first sentence of its docstring, as plain text."""
+    return (KINDS[name].__doc__ or "").partition("\n")[0].partition(". ")[0].rstrip(".").replace("`", "")
+
+
 def flags(choices: Mapping[str, list[Any]]) -> str:
     """The options that choose the first of each parameter's values."""
     return " ".join(f"--sel {name}={values[0]}" for name, values in choices.items())
@@ -108,5 +113,9 @@ def suitable(ds: Dataset) -> list[str]:
 
     "levels" and "statistic" are drawn over the parameters, and are left out if `ds` is one point. The others need
     `ds` selected to one point.
+
+    >>> from workflows import plots, run
+    >>> "delta-n" in plots.suitable(run("stadium"))
+    True
     """
     return [name for name, needs in NEEDS.items() if needs.lack(ds) is None]

@@ -31,6 +31,9 @@ def levels(ds: Dataset, *, energy: Span = None, ax: Axes | None = None) -> Axes:
     """The levels against one parameter, by sector or class.
 
     `energy` is a range (from, to) of energies or eigenphases, by default that of the lowest 50 levels.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.levels(run("standard-map").sel(N=400), energy=(0, 0.5))
     """
     (name,) = (name for name in swept(ds) if name != "symmetry")
     found = spectrum(ds).compute()
@@ -60,6 +63,9 @@ def statistic(ds: Dataset, *, statistic: str = "gap-ratio", ax: Axes | None = No
     """A statistic along one parameter, or over the plane of two, such as N and kappa.
 
     `statistic` is "gap-ratio", "brody", "berry-robnik", "ipr" or "wehrl-entropy". Points not computed are grey.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.statistic(run("standard-map"), statistic="gap-ratio")
     """
     key = statistic.replace("_", "-")
     if key not in _STATISTICS:

@@ -2,12 +2,11 @@
 
 import json
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 from xarray import DataArray, Dataset
 
-import sweeps
+from sweeps._spec import from_json
 from workflows._errors import OptionError
 from workflows._listing import axis_text
 
@@ -15,16 +14,11 @@ Levels = int | Sequence[int] | None
 Span = tuple[float, float] | None
 
 
-@lru_cache(maxsize=8)
-def _sweep(document: str) -> sweeps.Sweep:
-    return sweeps.from_dict(json.loads(document))
-
-
 def parameters(ds: Dataset) -> list[str]:
     """The names of the sweep's axes."""
     if not {"kind", "sweep"} <= ds.attrs.keys():
         raise OptionError("a plot needs the attrs of a sweep's dataset; open it with sweeps.open_dataset")
-    return [name for name in _sweep(ds.attrs["sweep"]).axes if name in ds.coords]
+    return [name for name in from_json(ds.attrs["sweep"]).axes if name in ds.coords]
 
 
 def swept(ds: Dataset) -> list[str]:

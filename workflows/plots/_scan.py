@@ -59,6 +59,9 @@ def singular_values(ds: Dataset, *, energy: Span = None, log: bool = False, ax: 
     """The three smallest singular values, with the levels marked.
 
     `energy` is a range (from, to), by default that of the lowest 30 levels.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.singular_values(run("stadium"), energy=(80, 100))
     """
     part, start, stop = _part(ds, energy, "singular_value")
     curves = part["singular_value"].transpose("rank", "scan_energy").values
@@ -80,6 +83,9 @@ def determinant(
     """The modulus of the determinant of the paper's matrix, or its real and imaginary parts.
 
     `energy` is a range (from, to), by default that of the lowest 30 levels.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.determinant(run("paper-stadium-scan"), parts=True)
     """
     if parts and log:
         raise OptionError("the real and imaginary parts change sign; leave out --log or --parts")
@@ -110,6 +116,9 @@ def delta_n(ds: Dataset, *, energy: Span = None, subtract: bool = False, ax: Axe
     """The staircase less Weyl's formula, with the stadium's bouncing-ball term.
 
     `subtract` takes that term off. A missing level shows as a step of -1. `energy` is a range (from, to).
+
+    >>> from workflows import plots, run
+    >>> ax = plots.delta_n(run("stadium"), subtract=True)
     """
     stadium = system(ds) == "stadium" and ds["a"].item() > 0
     if subtract and not stadium:

@@ -37,7 +37,11 @@ def _laws(ax: Axes, x: np.ndarray, law: Callable[[str], np.ndarray]) -> Axes:
 
 @kind(_POOLED)
 def spacing(ds: Dataset, *, ax: Axes | None = None) -> Axes:
-    """The spacing distribution P(s), pooled over sectors or classes, against the ensembles."""
+    """The spacing distribution P(s), pooled over sectors or classes, against the ensembles.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.spacing(run("stadium"))
+    """
     count = np.isfinite(_values(ds, ds.chaos.spacings)).sum()
     edges = np.linspace(0, 4, int(np.clip(np.sqrt(count), 8, 40)) + 1)
     found = _values(ds, lambda: ds.chaos.spacing_distribution(edges))
@@ -48,7 +52,11 @@ def spacing(ds: Dataset, *, ax: Axes | None = None) -> Axes:
 
 @kind(_POOLED)
 def cumulative_spacing(ds: Dataset, *, ax: Axes | None = None) -> Axes:
-    """The cumulative spacing distribution I(s) against the ensembles."""
+    """The cumulative spacing distribution I(s) against the ensembles.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.cumulative_spacing(run("stadium"))
+    """
     s = np.linspace(0, 4, 801)
     found = _values(ds, lambda: ds.chaos.cumulative_spacing(s))
     ax = canvas(ax, title(ds), "$s$", "$I(s)$")
@@ -58,7 +66,11 @@ def cumulative_spacing(ds: Dataset, *, ax: Axes | None = None) -> Axes:
 
 @kind(_POOLED)
 def number_variance(ds: Dataset, *, ax: Axes | None = None) -> Axes:
-    """The number variance against the ensembles."""
+    """The number variance against the ensembles.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.number_variance(run("stadium"))
+    """
     L = np.arange(1, 41) / 4
     found = _values(ds, lambda: ds.chaos.number_variance(L))
     ax, fine = canvas(ax, title(ds), "$L$", r"$\Sigma^2(L)$"), np.linspace(0, L[-1], 201)
@@ -69,7 +81,11 @@ def number_variance(ds: Dataset, *, ax: Axes | None = None) -> Axes:
 
 @kind(Needs(map=()))
 def unit_circle(ds: Dataset, *, ax: Axes | None = None) -> Axes:
-    """The eigenvalues exp(i eigenphase) of a map, by sector."""
+    """The eigenvalues exp(i eigenphase) of a map, by sector.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.unit_circle(run("standard-map").sel(N=400, kappa=3.0))
+    """
     phase, sector = ds["eigenphase"].values, ds["sector"].values
     ax, circle = canvas(ax, title(ds), r"Re $\lambda$", r"Im $\lambda$"), np.linspace(0, 2 * np.pi, 361)
     ax.plot(np.cos(circle), np.sin(circle), color="0.7", linewidth=0.5)

@@ -36,6 +36,9 @@ def wave_function(ds: Dataset, *, level: int | None = None, grid: int | None = N
     """The density of one state on the whole table.
 
     `level` is by default the last. `grid` is by default 14 points a wavelength, and from 200 to 1000 a side.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.wave_function(run("stadium"), level=20)
     """
     state, name = _state(ds, level)
     picture = state.picture(_grid(grid, 14 * _wavelengths(state), 200, 1000))
@@ -49,7 +52,11 @@ def wave_function(ds: Dataset, *, level: int | None = None, grid: int | None = N
 
 @kind(_STATES)
 def boundary_function(ds: Dataset, *, level: int | None = None, ax: Axes | None = None) -> Axes:
-    """The normal derivative u(s) of one state along the whole wall. `level` is by default the last."""
+    """The normal derivative u(s) of one state along the whole wall. `level` is by default the last.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.boundary_function(run("stadium"), level=20)
+    """
     state, name = _state(ds, level)
     length = state.table.length
     count = max(1000, int(3 * state.k * length))
@@ -67,6 +74,9 @@ def momentum(ds: Dataset, *, level: int | None = None, grid: int | None = None, 
     """The momentum distribution of one state, with the energy shell.
 
     `level` is by default the last. `grid` is by default from 200 to 600 points a side.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.momentum(run("stadium"), level=20)
     """
     state, name = _state(ds, level)
     wavelengths = _wavelengths(state)
@@ -81,7 +91,11 @@ def momentum(ds: Dataset, *, level: int | None = None, grid: int | None = None, 
 
 @kind(_STATES)
 def angular_distribution(ds: Dataset, *, level: int | None = None, ax: Axes | None = None) -> Axes:
-    """The radially integrated momentum distribution I(phi) of one state. `level` is by default the last."""
+    """The radially integrated momentum distribution I(phi) of one state. `level` is by default the last.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.angular_distribution(run("stadium"), level=20)
+    """
     state, name = _state(ds, level)
     phi = np.linspace(0, np.pi, int(np.clip(30 * _wavelengths(state), 200, 4000)))
     found = state.angular_distribution(phi)
@@ -96,7 +110,11 @@ def angular_distribution(ds: Dataset, *, level: int | None = None, ax: Axes | No
 
 @kind(_STATES)
 def autocorrelation(ds: Dataset, *, level: int | None = None, ax: Axes | None = None) -> Axes:
-    """The autocorrelation of one state, averaged over directions, beside J0. `level` is by default the last."""
+    """The autocorrelation of one state, averaged over directions, beside J0. `level` is by default the last.
+
+    >>> from workflows import plots, run
+    >>> ax = plots.autocorrelation(run("stadium"), level=20)
+    """
     state, name = _state(ds, level)
     kr = np.linspace(0, 30, 301)
     ax = canvas(ax, name, "$kr$", "$C(r)$")

@@ -1,0 +1,29 @@
+"""The docstring examples that run a shipped sweep are slow, and share their stores in a temporary folder."""
+
+import sys
+
+import pytest
+
+
+def runs_an_example(item):
+    return isinstance(item, pytest.DoctestItem) and 'run("' in item.dtest.docstring
+
+
+def pytest_itemcollected(item):
+    if runs_an_example(item):
+        item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(autouse=True)
+def example_folder(request):
+    if not runs_an_example(request.node):
+        yield
+        return
+    monkeypatch = request.getfixturevalue("monkeypatch")
+    folder = request.getfixturevalue("tmp_path_factory").getbasetemp() / "examples"
+    folder.mkdir(exist_ok=True)
+    monkeypatch.chdir(folder)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

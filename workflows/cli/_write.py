@@ -1,0 +1,33 @@
+"""The commands that write a store's results into a file: report and export."""
+
+from typing import Annotated
+
+import typer
+
+from workflows import _export, _report
+from workflows.cli._common import Sel, StoreArgument, looking_at, output_option
+
+
+def report(
+    store: StoreArgument, sel: Sel = None, output: Annotated[str | None, output_option("Default: NAME.html.")] = None
+) -> bool:
+    """Write one HTML page: what was run, how complete and accurate it is, and its pictures."""
+    with looking_at(store) as (opened, state):
+        print(_report.write(opened, state, output, sel))
+    return True
+
+
+def export(
+    store: StoreArgument,
+    sel: Sel = None,
+    output: Annotated[str | None, output_option("Where to write. Default: standard output.")] = None,
+    format: Annotated[
+        str | None,
+        typer.Option(metavar="csv|columns|netcdf", help="Default: by the suffix .csv, .txt or .nc; else csv."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> bool:
+    """Write levels or eigenphases as text, or every variable as NetCDF."""
+    with looking_at(store) as (opened, state):
+        _export.write(opened, state, output, sel, format, force)
+    return state.complete
