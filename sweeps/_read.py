@@ -53,13 +53,14 @@ def read_text(path: Path) -> str:
             f"the file is above the limit of {MAX_FILE_BYTES} bytes; check that it is a sweep file, "
             "and write long axes as ranges"
         )
-    text = _decode(data)
+    text = decode(data)
     if "\0" in text or text.startswith("{\\rtf"):
         raise SweepError("this is not plain text; save the sweep as a text file in UTF-8")
     return text
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
+    """The text of a TOML file, whichever encoding an editor or a shell gave it."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data.count(0) > len(data) // 4:  # UTF-16 without a mark: ASCII has a zero byte
         encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"

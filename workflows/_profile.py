@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sweeps._read import decode
 from workflows._admission import refuse, too_large
 from workflows._errors import OptionError
 from workflows._progress import duration
@@ -94,7 +95,7 @@ def load(source: str | os.PathLike[str]) -> Profile:
     try:
         if not file.is_file() and typed not in SYSTEMS:
             raise ValueError("no such profile; `qsweep profile slurm > mine.toml` gives a file to start from")
-        text = file.read_text(encoding="utf-8-sig") if file.is_file() else shipped(typed)
+        text = decode(file.read_bytes()).removeprefix("\ufeff") if file.is_file() else shipped(typed)
         return Profile(typed, **_checked(tomllib.loads(text)))
     except (OSError, ValueError) as error:
         raise OptionError(f"{typed}: {error}") from None

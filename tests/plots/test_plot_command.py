@@ -1,5 +1,6 @@
 """`qsweep plot`, as a real process."""
 
+import shutil
 import subprocess
 import sys
 
@@ -35,3 +36,11 @@ def test_a_store_with_nothing_computed_suits_the_classical_kinds(tmp_path):
     result = plot(tmp_path, "empty.zarr")
     assert result.returncode == 0 and "resume" in result.stderr
     assert [line.split()[0] for line in result.stdout.splitlines()] == ["phase-portrait", "trajectory"]
+
+
+def test_a_damaged_chunk_is_not_taken_for_bad_input(stores, tmp_path):
+    copy = shutil.copytree(stores["map"], tmp_path / "map.zarr")
+    (copy / "sector/c/0/0/0").write_text("damaged")
+    result = plot(tmp_path, copy, "spacing", "--sel", "N=120", "--sel", "kappa=1.5")
+    assert result.returncode == 1 and "qsweep verify" in result.stderr
+    assert list(tmp_path.iterdir()) == [copy]

@@ -116,3 +116,9 @@ def test_an_impossible_table_inside_a_large_grid_is_refused(shell):
 def test_a_dict_is_not_taken_for_a_sweep(tmp_path):
     with pytest.raises(sweeps.SweepError, match="from_dict"):
         workflows.run({"map": {"name": "standard", "N": 8, "kappa": 1}}, tmp_path)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_profile_is_read_however_it_was_saved(tmp_path, encoding):
+    (tmp_path / "mine.toml").write_text(f"# Zürich\n{_profile.shipped('slurm')}", encoding, newline="\r\n")
+    assert _profile.load(tmp_path / "mine.toml").memory == _profile.load("slurm").memory

@@ -11,7 +11,7 @@ from workflows._errors import OptionError
 
 from ._canvas import ENSEMBLES, canvas, legend
 from ._kinds import Needs, kind
-from ._point import Span, checked_span, is_map, spectrum, swept, title
+from ._point import Span, checked_span, computed, is_map, spectrum, swept, title
 
 # As many lines as leave their avoided crossings visible.
 _LEVELS_SHOWN = 50
@@ -71,10 +71,7 @@ def statistic(ds: Dataset, *, statistic: str = "gap-ratio", ax: Axes | None = No
     if key not in _STATISTICS:
         raise OptionError(f'there is no statistic "{statistic}"; choose one of {", ".join(_STATISTICS)}')
     (label, compute), names = _STATISTICS[key], [name for name in swept(ds) if name != "symmetry"]
-    try:
-        values = compute(ds).transpose(*names).values
-    except ValueError as error:  # a missing output, or a mixture of classes
-        raise OptionError(str(error)) from None
+    values = computed(lambda: compute(ds).transpose(*names))
     if np.isnan(values).all():
         raise OptionError(f"no point has enough checked levels for the {label}; sweep longer spectra")
     ax = canvas(ax, title(ds), "", label)

@@ -1,11 +1,12 @@
 """Reading a selection: its parameters, its name, and the levels that an option asks for."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from xarray import DataArray, Dataset
 
+from sweeps import StoreError
 from sweeps._spec import from_json
 from workflows._errors import OptionError
 from workflows._listing import axis_text
@@ -51,6 +52,16 @@ def title(ds: Dataset, *, without: Sequence[str] = ()) -> str:
 def spectrum(ds: Dataset) -> DataArray:
     """The eigenphases or the energies."""
     return ds["eigenphase" if is_map(ds) else "energy"]
+
+
+def computed(statistic: Callable[[], DataArray]) -> np.ndarray:
+    """The values of a statistic. Its refusal, as of a mixture of classes, is bad input; a damaged store is not."""
+    try:
+        return statistic().values
+    except StoreError:
+        raise
+    except ValueError as error:
+        raise OptionError(str(error)) from None
 
 
 def stored_levels(ds: Dataset) -> np.ndarray:

@@ -11,16 +11,13 @@ from workflows._errors import OptionError
 
 from ._canvas import ENSEMBLES, canvas, legend
 from ._kinds import Needs, kind
-from ._point import title
+from ._point import computed, title
 
 _POOLED = Needs(billiard=(), map=(), free=("symmetry",))
 
 
 def _values(ds: Dataset, statistic: Callable[[], DataArray]) -> np.ndarray:
-    try:
-        values = statistic().values
-    except ValueError as error:  # as for a mixture of classes
-        raise OptionError(str(error)) from None
+    values = computed(statistic)
     if np.isnan(values).all():
         raise OptionError(f"the {title(ds)} has too few checked levels for this statistic; sweep a longer spectrum")
     return values
