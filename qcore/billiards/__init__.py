@@ -1,14 +1,14 @@
 """Quantum billiards with a Dirichlet wall, by the boundary integral method. Units: hbar = 2m = 1, so E = k**2.
 
 Tables
-    Table, Line, Arc, Circle, Curve, symmetry_class, SHAPES and the shapes in it: stadium, circle, ellipse,
-    rectangle, sinai, limacon, cardioid, annular_sector, mushroom, polygon, polar
+    Table and its Wall; Line, Arc, Circle and Curve, each a Piece; symmetry_class; SHAPES and the shapes in it:
+    stadium, circle, ellipse, rectangle, sinai, limacon, cardioid, annular_sector, mushroom, polygon, polar
 Levels
     levels; and window by window: window_edges, window_cost, solve_window, stitch, Window, Spectrum
 States, from levels(..., states=True)
     State, Picture, picture_axes
 The staircase
-    weyl_terms, weyl_count, mean_spacing, delta_n, bouncing_ball, find_defects, Defects
+    weyl_terms, WeylTerms, weyl_count, mean_spacing, delta_n, bouncing_ball, find_defects, Defects
 Classical dynamics
     poincare_map, trajectory, lyapunov_exponent, and their results Bounce, Trajectory, Lyapunov
 The paper's own method and diagnostics
@@ -20,7 +20,7 @@ Exact spectra
 from ._exact import annular_sector_levels, circle_levels, rectangle_levels
 from ._levels import levels, solve_window
 from ._orbits import Bounce, Lyapunov, Trajectory, lyapunov_exponent, poincare_map, trajectory
-from ._pieces import Arc, Circle, Curve, Line
+from ._pieces import Arc, Circle, Curve, Line, Piece
 from ._plan import window_cost, window_edges
 from ._shapes import (
     SHAPES,
@@ -39,8 +39,8 @@ from ._shapes import (
 from ._staircase import Defects, bouncing_ball, delta_n, find_defects
 from ._state import Picture, State, picture_axes
 from ._stitch import Spectrum, Window, stitch
-from ._table import Table, symmetry_class
-from ._weyl import mean_spacing, weyl_count, weyl_terms
+from ._table import Table, Wall, symmetry_class
+from ._weyl import WeylTerms, mean_spacing, weyl_count, weyl_terms
 
 __all__ = [
     "SHAPES",
@@ -52,10 +52,13 @@ __all__ = [
     "Line",
     "Lyapunov",
     "Picture",
+    "Piece",
     "Spectrum",
     "State",
     "Table",
     "Trajectory",
+    "Wall",
+    "WeylTerms",
     "Window",
     "annular_sector",
     "annular_sector_levels",

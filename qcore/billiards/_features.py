@@ -14,6 +14,8 @@ from ._table import Table
 _SHORTCUT = 0.6
 #: Samples on one piece; a channel narrower than its length over this is left to the error check.
 _MOST_SAMPLES = 3000
+#: A way along the wall shorter than this share of its length is rounding, and leads to no other part of it.
+_BLUR = 1e-14
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,8 @@ def features(table: Table) -> tuple[Features, ...]:
         distance, along = distance_to_chords(z, a, b)
         path = np.abs(table._starts[i] + s[:, None] - s_a - along * (s_b - s_a))
         path = np.minimum(path, around[own] - path)
-        near = (loop != own) | ((distance < _SHORTCUT * path) & (path > (s_b - s_a) * (1.0 if piece.wiggles else 1e-9)))
+        itself = np.maximum((s_b - s_a) * (1.0 if piece.wiggles else 1e-9), _BLUR * table.length)
+        near = (loop != own) | ((distance < _SHORTCUT * path) & (path > itself))
         neck = np.where(near, distance, np.inf).min(axis=1)
         corner = np.abs(z - corners).min(axis=1, initial=np.inf)
         return np.array([t, s, np.abs(piece.z(t, 1)), np.abs(piece.curvature(t)), neck, corner])

@@ -6,7 +6,7 @@ import numpy as np
 
 from ._features import Features, clearances, features
 from ._pieces import Piece, Real
-from ._table import Table
+from ._table import AT_REST, Table
 
 #: Nodes per wavelength. Kernel times boundary function oscillates at 2k, which the product rule integrates from 4.
 _PER_WAVELENGTH = 4.0
@@ -16,6 +16,9 @@ _MODES = 6
 _GRADED_PHASE = 5.0
 #: No node is nearer to a joint than this share of the table, where rounding would blur its position.
 _CLOSEST = 1e-12
+#: In a wedge or a cut below this angle nodes keep further from the tip, so that rounding cannot merge those of its
+#: two walls. In a cusp the gap is the square of that distance.
+_THIN = 0.1
 #: Bumps of density on one piece; what they leave unmet falls to the error check.
 _MOST_BUMPS = 400
 #: A bump is this many times as wide as the feature that it serves, since a narrow one is a feature itself; but at
@@ -125,12 +128,13 @@ def _end(table: Table, signs: Real, i: int, at_start: bool, k: float, digits: fl
     for joint, clearance in zip(table._joints, clearances(table), strict=True):
         if i == (joint.after if at_start else joint.before):
             reach = min(clearance, _GRADED_PHASE / k)
-            lengths = np.array([reach, min(_CLOSEST * table._diameter, 1e-3 * reach)])
+            opening = np.clip(min(joint.angle, 2 * np.pi - joint.angle) / _THIN, np.sqrt(_CLOSEST), 1.0)
+            lengths = np.array([reach, min(_CLOSEST * table._diameter / opening, 1e-3 * reach)])
             width, closest = piece.parameter(lengths) if at_start else 1 - piece.parameter(piece.length - lengths)
             nodes = digits * np.interp(joint.angle / np.pi, *_GRADED_NODES)
             # An odd power keeps the node positions smooth across the joint, which gains a factor 100 over an even one.
             power = min(5 if digits < 8 else 7, np.log(width / closest) / np.log(3 * nodes))
-            if abs(piece.z(float(not at_start), 1)) < 1e-6 * piece.length:
+            if abs(piece.z(float(not at_start), 1)) < AT_REST * piece.length:
                 power = 1  # a curve that starts from rest grades itself, and more would drown a cusp in rounding
             if joint.angle < np.pi / 2:  # no wave enters the tip of a wedge that is narrower than a wavelength
                 reach = max(reach, min(1 / (k * max(joint.angle, 1e-3)), piece.length / 2))

@@ -22,6 +22,17 @@ def layouts(table: Table, signs: Real, k: float, digits: float) -> dict[int, Lay
     return {int(i): layout(table, signs, i, k, digits) for i in np.unique(firsts)}
 
 
+def node_counts(table: Table, layouts: dict[int, Layout], factor: float = 1.0, extra: int = 0) -> Index:
+    """The nodes of every piece: `factor` times what the layouts ask for, after `extra` more on each."""
+    counts = np.zeros(len(table.pieces), np.intp)
+    for i, plan in layouts.items():  # no node may lie on a mirror axis
+        multiple = 4 // plan.period
+        counts[i] = multiple * np.ceil(factor * (plan.total + extra) / multiple)
+    for row in table._images:
+        counts = np.maximum(counts, counts[[other for other, _ in row]])
+    return counts
+
+
 def _resample(values: Real, count: int, periodic: bool) -> Real:
     """Trigonometric interpolation along axis 0, between midpoint grids."""
     if not periodic:
@@ -52,13 +63,8 @@ class Mesh:
 
     @classmethod
     def build(cls, table: Table, layouts: dict[int, Layout], factor: float = 1.0, extra: int = 0) -> "Mesh":
-        """The mesh with `factor` times the nodes that the layouts ask for, after `extra` more on each piece."""
-        counts = np.zeros(len(table.pieces), np.intp)
-        for i, plan in layouts.items():  # no node may lie on a mirror axis
-            multiple = 4 // plan.period
-            counts[i] = multiple * np.ceil(factor * (plan.total + extra) / multiple)
-        for row in table._images:
-            counts = np.maximum(counts, counts[[other for other, _ in row]])
+        """The mesh with the `node_counts` of these arguments."""
+        counts = node_counts(table, layouts, factor, extra)
         offsets = np.concatenate([[0], np.cumsum(counts)])
         image = np.arange(offsets[-1])[None]
         for row in table._images:

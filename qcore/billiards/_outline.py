@@ -11,6 +11,8 @@ from ._pieces import Complex, Piece, Real
 _CHORDS = 512
 #: Walls closer than this share of the table's size count as touching.
 TOUCHING = 1e-12
+#: Within this many chords of a cusp its walls are so close that their chords may cross though they do not.
+_CUSP_CHORDS = 16
 
 
 def polyline(piece: Piece, chords: int = _CHORDS) -> Real:
@@ -32,6 +34,27 @@ def _meet(a: Complex, b: Complex, c: Complex, d: Complex, slack: float) -> NDArr
 
     gaps = [distance_to_chords(*points)[0] for points in ((a, c, d), (b, c, d), (c, a, b), (d, a, b))]
     return (sides(a, b, c, d) & sides(c, d, a, b)) | (np.min(gaps, axis=0) <= slack)
+
+
+def _parted(before: Piece, after: Piece, tip: complex) -> float:
+    """How far from their joint `tip` two pieces are seen to keep to their own sides, on the curves; else 0."""
+    chord = max((piece.length / (len(polyline(piece)) - 1) for piece in (before, after) if piece.wiggles), default=0)
+    reach = min(_CUSP_CHORDS * chord, before.length / 2, after.length / 2)
+    if not reach:
+        return 0.0
+    s = reach * np.geomspace(1e-3, 1, 64)
+    side = np.angle(before.z(before.parameter(before.length - s), 0, tip) / after.z(after.parameter(s), 0, tip))
+    return reach if np.all(side * np.sign(side[-1]) * s > TOUCHING * s[0] + 1e-15 * (abs(tip) + reach)) else 0.0
+
+
+def _in_cusp(loops: Sequence[Sequence[Piece]], one: Piece, other: Piece, z: complex) -> bool:
+    """Whether chords of two pieces that meet at about `z` do so only because the pieces part there from a cusp."""
+    for loop in loops:
+        for before, after in zip([loop[-1], *loop], loop, strict=False):
+            tip = complex(after.z(0.0))
+            if {before, after} == {one, other} and abs(z - tip) < _parted(before, after, tip):
+                return True
+    return False
 
 
 def winding(ring: Complex, z: complex) -> int:
@@ -66,7 +89,10 @@ def check_outline(loops: Sequence[Sequence[Piece]], numbers: Sequence[int] = ())
             if gap > TOUCHING * (size + abs(origin)):
                 raise ValueError(f"{name[i]} ends {gap:.3g} away from the start of {name[j]}; the outline must close")
     owner = [
-        name[i] for loop, name in zip(loops, names, strict=True) for i, p in enumerate(loop) for _ in polyline(p)[1:]
+        (name[i], piece)
+        for loop, name in zip(loops, names, strict=True)
+        for i, piece in enumerate(loop)
+        for _ in polyline(piece)[1:]
     ]
     offsets = np.cumsum([0, *map(len, rings)])
     following = np.concatenate([np.roll(np.arange(len(r)), -1) + o for r, o in zip(rings, offsets, strict=False)])
@@ -79,8 +105,10 @@ def check_outline(loops: Sequence[Sequence[Piece]], numbers: Sequence[int] = ())
         m, n = first + np.array(np.nonzero(near))
         apart = (m < n) & (following[m] != n) & (following[n] != m)
         m, n = m[apart], n[apart]
-        for hit in np.flatnonzero(_meet(a[m], b[m], a[n], b[n], TOUCHING * size))[:1]:
-            one, other = owner[m[hit]], owner[n[hit]]
+        for hit in np.flatnonzero(_meet(a[m], b[m], a[n], b[n], TOUCHING * size)):
+            (one, piece), (other, other_piece) = owner[m[hit]], owner[n[hit]]
+            if _in_cusp(loops, piece, other_piece, origin + centre[min(m[hit], n[hit], key=reach.__getitem__)]):
+                continue
             what = f"{one} crosses or touches " + ("itself" if one == other else other)
             raise ValueError(f"{what}; the outline must be a simple closed curve")
     for loop, name in zip(loops, names, strict=True):

@@ -32,7 +32,7 @@ def _point(name: str, value: Any) -> Point:
 
 
 class Piece(ABC):
-    """A smooth piece of wall. The table lies to its left."""
+    """A smooth piece of wall, made by `Line`, `Arc`, `Circle` or `Curve`. The table lies to its left."""
 
     @abstractmethod
     def z(self, t: ArrayLike, order: int = 0, origin: complex = 0j) -> Complex:

@@ -41,6 +41,19 @@ def _quadrature_error(k: float, charges: Real, fine: Operator, finest: Operator)
     return np.abs(change) / (2 * k) / (1 - len(fine.mesh) / (len(finest.mesh) + 1))
 
 
+def _zeros(value: Real, slope: Real, bend: Real) -> tuple[Real, Real]:
+    """The small steps x and vectors v with (value + x slope + x^2 bend / 2) v = 0.
+
+    The vectors are orthonormal under slope + (x + x') bend / 2, the divided difference of the form between their
+    steps, which is 2k times the overlap of their states.
+    """
+    step, mix = linalg.eigh(-value, (slope + slope.T) / 2, check_finite=False)
+    half = mix.T @ (bend + bend.T) @ mix / 4
+    overlap = np.eye(len(step)) + half * (step[:, None] + step)
+    step, turn = linalg.eigh(np.diag(step) + half * np.outer(step, step), overlap, check_finite=False)
+    return step, mix @ turn
+
+
 def polish(roots: Complex, vectors: Complex, operators: list[Operator], band: Band, spacing: float) -> Polished:
     """Polish ascending `roots` with their null `vectors`; `spacing` is the mean one in k.
 
@@ -63,14 +76,14 @@ def polish(roots: Complex, vectors: Complex, operators: list[Operator], band: Ba
     k, residual = np.empty((2, len(roots)))
     for group in clusters:
         q, centre = charges[:, group], centres[group[0]]
-        value, slope, bend = (q.T @ potential[:, group] for potential in potentials)
         try:
-            step, mix = linalg.eigh(-value, (slope + slope.T) / 2, check_finite=False)
+            step, mix = _zeros(*(q.T @ potentials[:, :, group]))
         except linalg.LinAlgError:  # the slope is a norm for true states
             k[group], residual[group] = centre, np.inf
             continue
-        k[group] = centre + step - step**2 * np.diag(mix.T @ bend @ mix) / 2
-        wall = potentials[0][:, group] @ mix + potentials[1][:, group] @ mix * step
+        k[group] = centre + step
+        value, slope, bend = potentials[:, :, group] @ mix
+        wall = value + step * (slope + step * bend / 2)
         charges[:, group] = q @ mix * np.sqrt(2 * np.abs(k[group]))
         # For a state, the integral of u^2 is about k^2 |psi|^2 length / area, and mix gives |psi|^2 = 1 / (2k).
         table = fine.mesh.table

@@ -7,7 +7,7 @@ import numpy as np
 
 from ._band import Band
 from ._curves import singular_values
-from ._mesh import Mesh, layouts
+from ._mesh import Index, Mesh, layouts, node_counts
 from ._operator import Operator
 from ._pieces import Real
 from ._plan import lowest_k
@@ -23,12 +23,20 @@ from ._weyl import mean_spacing
 _MESHES = (1.0, 1.25, 1.55)
 #: Roots with |Im k| times the diameter above this are resonances of the outside, which lie beyond about 0.5.
 _OFF_AXIS = 0.05
+#: A root this share of a spacing from the real axis is on it: no mesh that passes the checks moves a level so far.
+_ON_AXIS = 0.01
 #: On the wall, psi of a false root is of the order of u / k. True ones stay below `_TRUE`, and between is doubt.
 _TRUE, _FALSE = 3e-3, 0.1
 #: Each repair adds digits and nodes; these are the numbers of bands into which it splits the window.
 _SPLITS = (1, 1, 2, 2, 4)
+#: The share of nodes that each repair adds, for what the layouts do not foresee.
+_MORE_NODES = 0.15
 #: A repair stops short of a matrix larger than this (3 GB), unless the waves alone ask for one.
 _MOST_NODES = 5000
+#: A table is refused if its shape asks for this many nodes beyond those of the waves: 9 GB, and hours for a window.
+_REFUSED_NODES = 15000
+#: The digits that a mesh is laid out for: with fewer the checks cannot tell true from false, and more are rounding.
+_DIGITS = (4, 13)
 #: Chebyshev points of the search, beyond those that grow with the digits and the levels, and its probes for each level.
 #: They hold what leaks in from outside the band to a tenth of the tolerance; with less, repairs cost more.
 _POINTS, _PROBES = 7.5, 1.7
@@ -69,10 +77,11 @@ def _search_band(
     smooth = replace(band, count=round(_POLISH_POINTS + 1.5 * digits) + 2 * effort)
     found = polish(roots.k[near], roots.vectors[:, near], operators, smooth, spacing)
     # A root on the real axis that the single layer does not confirm may be a level that the mesh has spoilt.
-    doubtful = (found.residual > _TRUE) & ((found.residual < _FALSE) | (np.abs(roots.k[near].imag) < 0.01 * spacing))
+    on_axis = np.abs(roots.k[near].imag) < _ON_AXIS * spacing
+    doubtful = ~(found.residual <= _TRUE) & (on_axis | ~(found.residual >= _FALSE))  # NaN is doubt too
     true = np.flatnonzero((np.abs(found.k - (low + high) / 2) < (high - low) / 2 + margin) & (found.residual < _FALSE))
     true = true[np.argsort(found.k[true])]
-    k, error = found.k[true], _cautious(found.error[true], 0.5)
+    k, error = found.k[true], _cautious(np.fmin(found.error[true], spacing), 0.5)  # an unknown error is a spacing
     window = Window(
         start=low**2,
         stop=high**2,
@@ -125,6 +134,19 @@ def _compare(window: Window, earlier: Window) -> Window:
     return replace(window, error=np.minimum(window.error, change))
 
 
+def _check_size(table: Table, counts: Index, k: float, images: int) -> None:
+    """Raise ValueError for a shape whose matrix no machine would finish, given the nodes of each piece."""
+    if counts.sum() > _REFUSED_NODES * images + k * table.length:
+        worst = int(counts.argmax())
+        loop = table._loop_of[worst]
+        x, y = np.round([(z := table.pieces[worst].z(0.5)).real, z.imag], 12)
+        raise ValueError(
+            f"this table needs {counts.sum() // images} nodes, too many to solve, and most on the edge "
+            f"{'of a hole ' if loop else ''}through ({x:.4g}, {y:.4g}); widen the gaps where walls almost touch, "
+            "use fewer corners, or declare the table's mirrors"
+        )
+
+
 def search(
     table: Table, symmetry: str, start: float, stop: float, tolerance: float, scan_energy: Real | None, states: bool
 ) -> Window:
@@ -134,16 +156,19 @@ def search(
     high = float(max(np.sqrt(stop), 1.001 * low if low > np.sqrt(start) else low))
     # States are of first order in the error of the mesh, and levels of second.
     state_tolerance = max(tolerance, _FINEST_STATE) if states else np.inf
-    digits = float(np.clip(max(-np.log10(tolerance), _STATE_DIGITS - np.log10(state_tolerance)), 4, 13))
+    digits = float(np.clip(max(-np.log10(tolerance), _STATE_DIGITS - np.log10(state_tolerance)), *_DIGITS))
     best, least, curves = None, np.inf, None
     for effort, splits in enumerate(_SPLITS):
-        plans, factor = layouts(table, signs, high, min(digits + effort, 13)), 1 + 0.15 * effort
+        wanted = min(digits + effort, _DIGITS[1])
+        plans, factor = layouts(table, signs, high, wanted), 1 + _MORE_NODES * effort
+        counts = node_counts(table, plans, factor, states * _STATE_NODES)
+        if effort and counts.sum() > max(_MOST_NODES * len(signs), high * table.length):
+            break
+        _check_size(table, counts, high, len(signs))
         meshes = [Mesh.build(table, plans, factor * share, states * _STATE_NODES) for share in _MESHES]
         operators = [Operator(mesh, signs) for mesh in meshes]
-        if effort and len(operators[0].mesh) > max(_MOST_NODES, high * table.length / len(signs)):
-            break
         edges = pairwise(np.linspace(low, high, splits + 1).tolist())
-        parts = [_search_band(operators, a, b, min(digits + effort, 13), effort, states) for a, b in edges]
+        parts = [_search_band(operators, a, b, wanted, effort, states) for a, b in edges]
         window = join([part.window for part in parts])
         if scan_energy is not None and not effort:
             curves = singular_values(operators[0], np.sqrt(scan_energy), parts[0].roots, step / (low + high))

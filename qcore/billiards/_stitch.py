@@ -60,7 +60,7 @@ class Spectrum:
 
 def _below(window: Window, edge: float) -> int:
     """How many levels lie below an end of the range. One that is on it, within its error, counts as on it."""
-    return int(np.count_nonzero(window.energy + np.minimum(2 * window.error, _ON_EDGE * abs(edge)) < edge))
+    return int(np.count_nonzero(window.energy + np.fmin(2 * window.error, _ON_EDGE * window.energy) < edge))
 
 
 def _widest_gap(levels: Real, lower: float, upper: float) -> float:

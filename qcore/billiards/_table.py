@@ -16,6 +16,8 @@ _PIECES: dict[str, type[Piece]] = {"arc": Arc, "oval": Oval, "series": Series}
 _ALIASES = {"DD": "odd-odd", "DN": "odd-even", "ND": "even-odd", "NN": "even-even"}
 #: Directions that differ by less than this many radians are the same.
 STRAIGHT = 1e-9
+#: A curve whose speed is below this share of its length is at rest; walls within this angle of each other form a cusp.
+AT_REST = CUSP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -50,14 +52,14 @@ def reflect(z: Any, element: int) -> Any:
 
 def _direction(piece: Piece, end: float) -> complex:
     velocity = complex(piece.z(end, 1))
-    if abs(velocity) < 1e-6 * piece.length:  # a cusp: the curve starts from rest
+    if abs(velocity) < AT_REST * piece.length:  # a cusp: the curve starts from rest
         velocity = complex(piece.z(end, 2)) * (1 - 2 * end)
     return velocity / abs(velocity)
 
 
 def _inner_angle(before: Piece, after: Piece) -> float:
     turn = float(np.angle(_direction(after, 0.0) / _direction(before, 1.0)))
-    if abs(turn) > np.pi - 1e-6:  # the wall doubles back: the side on which it does decides between 0 and 2 pi
+    if abs(turn) > np.pi - CUSP:  # the wall doubles back: the side on which it does decides between 0 and 2 pi
         step = 1e-3 * min(before.length, after.length)
         tip = complex(after.z(0.0))
         back, forth = before.z(before.parameter(before.length - step)) - tip, after.z(after.parameter(step)) - tip

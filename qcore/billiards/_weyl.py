@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._pieces import Real
-from ._table import Table, characters
+from ._table import CUSP, Table, characters
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class WeylTerms:
 def _whole_constant(table: Table) -> float:
     angles = np.array([joint.angle for joint in table._joints])
     turning = 2 * np.pi * (2 - len(table.loops)) - (np.pi - angles).sum()  # the integral of the curvature
-    corners = angles[angles > 1e-6]  # a horn of zero angle has no constant term
+    corners = angles[angles > CUSP]  # a horn of zero angle has no constant term
     return float(turning / (12 * np.pi) + ((np.pi**2 - corners**2) / (24 * np.pi * corners)).sum())
 
 
@@ -36,7 +36,7 @@ def _axis_terms(table: Table, mirror: int) -> tuple[float, float]:
             crossings = [shift / 2] if i in jointed else [shift / 2, (shift / 2 + 0.5) % 1]
             ends += [(complex(table.pieces[i].z(t)), np.pi) for t in crossings]
     along = np.sort([z.imag if mirror else z.real for z, _ in ends])
-    return float((along[1::2] - along[::2]).sum()), sum(-np.pi / (8 * angle) for _, angle in ends if angle > 1e-6)
+    return float((along[1::2] - along[::2]).sum()), sum(-np.pi / (8 * angle) for _, angle in ends if angle > CUSP)
 
 
 @lru_cache(maxsize=256)

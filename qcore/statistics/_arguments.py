@@ -37,9 +37,11 @@ def bin_edges(edges: ArrayLike) -> np.ndarray:
 
 
 def spectrum(name: str, values: ArrayLike) -> np.ndarray:
-    """One real spectrum, which may hold NaN."""
+    """One real spectrum, which may hold NaN; a masked entry becomes NaN."""
     if np.iscomplexobj(values):
         raise ValueError(f"{name} must be real; for the eigenvalues of a unitary matrix pass np.angle of them")
+    if isinstance(values, np.ma.MaskedArray):
+        values = np.where(np.ma.getmaskarray(values), np.nan, values)
     found = np.asarray(values, float)
     if found.ndim != 1:
         raise ValueError(f"{name} must be one spectrum, not of shape {found.shape}; unfold each, then `pool` them")

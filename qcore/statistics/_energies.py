@@ -42,8 +42,7 @@ def unfold_energies(
     >>> round(float(unfolded.stretches[0].spacing.mean()), 1)
     1.0
     """
-    from qcore.billiards import weyl_count, weyl_terms  # keeps the solver out of the package's import
-    from qcore.billiards._table import symmetry_class
+    from qcore.billiards import symmetry_class, weyl_count, weyl_terms  # keeps billiards out of the package's import
 
     names = [symmetry_class(table, name) for name in ([symmetry] if isinstance(symmetry, str) else symmetry)]
     values = spectrum("energy", energy)

@@ -96,3 +96,7 @@ def test_wehrl_entropies_of_coherent_and_random_states():
 def test_bad_input_is_refused(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_a_masked_level_is_a_hole():
+    assert st.spacings(np.ma.masked_greater([0, 1, 99, 3, 5], 50)).tolist() == [1, 2]
