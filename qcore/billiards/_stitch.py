@@ -59,8 +59,15 @@ class Spectrum:
 
 
 def _below(window: Window, edge: float) -> int:
-    """How many levels lie below an end of the range. One that is on it, within its error, counts as on it."""
-    return int(np.count_nonzero(window.energy + np.fmin(2 * window.error, _ON_EDGE * window.energy) < edge))
+    """How many levels lie below an end of the range. One that is on it, within its error, counts as on it.
+
+    So does one that cannot be told from such a level, so that an end never splits a degenerate level.
+    """
+    highest = window.energy + np.fmin(2 * window.error, _ON_EDGE * window.energy)
+    count = int(np.append(highest >= edge, True).argmax())
+    while 0 < count < len(highest) and highest[count - 1] >= window.energy[count]:
+        count -= 1
+    return count
 
 
 def _widest_gap(levels: Real, lower: float, upper: float) -> float:

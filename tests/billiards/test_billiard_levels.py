@@ -67,6 +67,13 @@ def test_a_range_includes_its_start_and_excludes_its_end():
     np.testing.assert_allclose(levels(rectangle(np.pi, np.pi), "none", 50, 53).energy, [50, 50, 50, 52, 52], atol=1e-6)
 
 
+def test_an_end_of_the_range_never_splits_a_degenerate_level():
+    window = solve_window(rectangle(np.pi, np.pi), "none", 63, 67)
+    window = replace(window, energy=65 + np.array([0, 1e-9, 2e-9, 3e-9]), error=np.array([1e-8, 1e-9, 5e-8, 2e-9]))
+    for stop in 65 + np.linspace(-2e-7, 2e-7, 81):
+        assert len(stitch([replace(window, stop=stop)]).energy) in (0, 4)
+
+
 def test_neighbours_that_contradict_each_other_are_flagged():
     square = rectangle(np.pi, np.pi)
     left, right = solve_window(square, "none", 60, 65), solve_window(square, "none", 65, 70)
