@@ -32,7 +32,11 @@ class Estimate:
         from workflows._admission import size
         from workflows._progress import duration
 
-        hours = f"{self.core_hours:,.0f}" if self.core_hours >= 10 else f"{self.core_hours:.2g}"
+        hours = (
+            f"{self.core_hours:,.0f}"
+            if self.core_hours >= 10
+            else f"{float(f'{self.core_hours:.2g}'):f}".rstrip("0").rstrip(".")
+        )
         return (
             f"{self.store}: dry run, nothing written\n"
             f"  shards                  {self.shards}, of which {self.pending} to compute\n"
