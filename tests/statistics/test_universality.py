@@ -45,7 +45,14 @@ def lowest_2000(folder, shape, k):
 
 
 @pytest.mark.slow
-def test_the_stadium_follows_goe_but_for_its_bouncing_balls(tmp_path):
+def test_a_short_stadium_follows_goe(tmp_path):
+    ds, tests = lowest_2000(tmp_path, '"stadium"\na = 0.5', 144)
+    assert tests["goe"].pvalue > 0.05 > 1e-20 > tests["poisson"].pvalue
+    assert float(ds.chaos.gap_ratio()) == pytest.approx(st.MEAN_GAP_RATIO["goe"], abs=0.02)
+
+
+@pytest.mark.slow
+def test_a_long_stadium_follows_goe_but_for_its_bouncing_balls(tmp_path):
     ds, tests = lowest_2000(tmp_path, '"stadium"\na = 1.8', 101)
     assert tests["goe"].statistic < 0.05 < 0.15 < tests["poisson"].statistic
     assert float(ds.chaos.gap_ratio()) == pytest.approx(st.MEAN_GAP_RATIO["goe"], abs=0.03)
