@@ -40,8 +40,8 @@ _DIGITS = (4, 13)
 #: Chebyshev points of the search, beyond those that grow with the digits and the levels, and its probes for each level.
 #: They hold what leaks in from outside the band to a tenth of the tolerance; with less, repairs cost more.
 _POINTS, _PROBES = 7.5, 1.7
-#: The polish only interpolates, and needs this many points beyond 1.5 a digit.
-_POLISH_POINTS = 5
+#: The polish only interpolates, and needs this many points beyond 1.5 a digit. With 5, wide bands lose two digits.
+_POLISH_POINTS = 8
 #: The relative error of E that rounding alone causes.
 _ROUNDING = 4e-15
 #: States start from this many more digits than the tolerance, and are not pressed beyond `_FINEST_STATE`.

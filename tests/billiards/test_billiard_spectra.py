@@ -39,6 +39,11 @@ def test_notch_slit_and_tiny_edge(parameters):
     check(b.annular_sector(*parameters), "none", 60, b.annular_sector_levels(*parameters, 60))
 
 
+def test_the_widest_bands_keep_a_margin_to_the_tolerance():
+    table, exact = b.annular_sector(0.4, 0.6, 7 * PI / 8), b.annular_sector_levels(0.4, 0.6, 7 * PI / 8, 3000, "even")
+    assert np.abs(b.levels(table, "even", 0, 3000).energy - exact).max() < 3e-8 * b.mean_spacing(table, "even")
+
+
 def test_l_shape():
     found = b.levels(b.polygon([[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2]]), "none", 0, 50).energy
     assert len(found) == 9
