@@ -79,7 +79,10 @@ def test_a_finished_store_opens_whole_with_and_without_qsweep(tmp_path, kind):
     assert set(plain.variables) == set(ds.variables)
     plain = plain.squeeze([name for name in plain.dims if name not in ds.dims])
     for name in ds.data_vars:
-        np.testing.assert_array_equal(plain[name], ds[name])
+        if name == "boundary_function":  # open_dataset samples it anew from the panels, with this machine's rounding
+            np.testing.assert_allclose(plain[name], ds[name], rtol=0, atol=1e-10)
+        else:
+            np.testing.assert_array_equal(plain[name], ds[name])
     assert workflows.resume(path, dry_run=True).pending == 0
 
 
