@@ -67,6 +67,10 @@ class OwnGrid:
         except (TypeError, ValueError):
             raise SweepError(f"{self.section} {self.noun}s must hold plain data, as from to_dict()") from None
 
+    def label(self, point: Mapping[str, Any]) -> str:
+        """The name of a point's product, the same for every value of `other_key`. Stores keep it as a key."""
+        return ", ".join(f"{key} = {value!r}" for key, value in sorted(point.items()) if key != self.other_key)
+
     def position(self, values: Mapping[str, Any], point: Mapping[str, Any]) -> int:
         """Which of the `grid_points` this is. Parameters that have a single value may be left out."""
         place = 0

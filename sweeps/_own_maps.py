@@ -1,8 +1,6 @@
 """A user's own maps. They are built once, where the sweep is made, and travel as plain data from there on."""
 
 import json
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -37,11 +35,6 @@ def parse(text: str) -> AnyMap:
         return maps.map_from_dict(json.loads(text))
     except ValueError as error:
         raise SweepError(f"[map] maps: {error}") from None
-
-
-def label(point: Mapping[str, Any]) -> str:
-    """The name of a point's map, which is the same for every N."""
-    return ", ".join(f"{key} = {value!r}" for key, value in sorted(point.items()) if key != "N")
 
 
 def same(old: AnyMap, new: AnyMap) -> bool:

@@ -288,19 +288,15 @@ def _own_tables(plan: Plan, sweep: BilliardSweep) -> dict[str, Any]:
         return {}
     tables, asked = dict(plan.layout.get("tables", {})), sweep.billiard.to_dict()["tables"]
     for point, data in zip(grid_points(sweep.billiard._values), asked, strict=True):
-        stored = tables.setdefault(_table_name(point), data)
+        stored = tables.setdefault(own.GRID.label(point), data)
         if stored == data:
             continue
         old, new = billiards.Table.from_dict(stored), billiards.Table.from_dict(data)
         if not own.same(stored, data, old.length):
             was, now = (f"area {t.area:.12g}, length {t.length:.12g}, mirrors {t.mirrors}" for t in (old, new))
-            where = f"[billiard] shape at {_table_name(point)}" if point else "[billiard] shape"
+            where = f"[billiard] shape at {own.GRID.label(point)}" if point else "[billiard] shape"
             raise Conflict(where, f"a table of {was}", f"another of {now}")
     return {"tables": tables}
-
-
-def _table_name(point: dict[str, Any]) -> str:
-    return ", ".join(f"{key} = {value!r}" for key, value in sorted(point.items()) if key != "symmetry")
 
 
 def _problem(plan: Plan, key: str) -> Problem:
@@ -317,10 +313,10 @@ def _table_at(plan: Plan, index: Index) -> billiards.Table:
 def _table(plan: Plan, sweep: BilliardSweep, index: Index) -> billiards.Table:
     """A point's table. It takes milliseconds to build, so the last is kept for its other classes and windows."""
     point = plan.point(index)
-    data = plan.layout.get("tables", {}).get(_table_name(point))
+    data = plan.layout.get("tables", {}).get(own.GRID.label(point))
     if data is None and sweep.billiard.tables:  # not in the store yet, and the sweep may still be refused
         return sweep.table(point)
-    key = (plan.store_id, _table_name(point))
+    key = (plan.store_id, own.GRID.label(point))
     if (table := _last_table.get(key)) is None:
         _last_table.clear()
         table = _last_table[key] = sweep.table(point) if data is None else billiards.Table.from_dict(data)

@@ -191,9 +191,9 @@ def _own_maps(plan: Plan, sweep: MapSweep) -> dict[str, Any]:
         return {}
     known = dict(plan.layout.get("maps", {}))
     for point, data in zip(grid_points(sweep.map._values), sweep.map.to_dict()["maps"], strict=True):
-        stored = known.setdefault(own.label(point), data)
+        stored = known.setdefault(own.GRID.label(point), data)
         if stored != data and not own.same(maps.map_from_dict(stored), maps.map_from_dict(data)):
-            where = f"[map] name at {own.label(point)}" if point else "[map] name"
+            where = f"[map] name at {own.GRID.label(point)}" if point else "[map] name"
             raise Conflict(where, "one map", "another, with different functions or Bloch phases")
     return {"maps": known}
 
@@ -222,7 +222,7 @@ def _measure(array: Array, states_at: Callable[[np.ndarray], np.ndarray], N: int
 def _system(plan: Plan, index: Index) -> tuple[own.AnyMap, int]:
     sweep, point = plan.sweep, plan.point(index)
     assert isinstance(sweep, MapSweep)
-    data = plan.layout.get("maps", {}).get(own.label(point))
+    data = plan.layout.get("maps", {}).get(own.GRID.label(point))
     return sweep.torus_map(point) if data is None else maps.map_from_dict(data), point["N"]
 
 
