@@ -129,10 +129,9 @@ class BilliardKind:
         if (method := _paper(plan)) is not None:
             samples = sum(len(lattice(plan.layout["step"], slot.start, slot.stop)) for o in outputs if o in COLUMNS)
             cost = riemann.window_cost(*_problem(plan, key)[:4], samples, method)
-        elif costs := plan.layout["windows"][key.partition("_")[0]].get("costs"):
-            cost = Cost(costs[slot.position]["curves" in outputs], costs[slot.position][2])
         else:
-            cost = billiards.window_cost(*_problem(plan, key), curves="curves" in outputs)
+            plain, with_curves, memory = plan.layout["windows"][key.partition("_")[0]]["costs"][slot.position]
+            cost = Cost(with_curves if "curves" in outputs else plain, memory)
             if "states" in outputs:
                 cost = _billiard_forecast.with_states(cost, *_problem(plan, key)[:4])
         return f"{label}, E from {slot.start:.6g} to {slot.stop:.6g}", cost

@@ -30,7 +30,7 @@ def widened(
     low, high = entry["edges"][0], entry["edges"][-1]
     below = cut(min(start, low), min(stop, low), low)[:-1]
     edges = below + entry["edges"] + cut(high, max(start, high), max(stop, high))[1:]
-    # With the costs in the plan, listing the work builds no table: that takes milliseconds for each.
+    # With the costs in the plan, listing work without states builds no table: that takes milliseconds for each.
     return {"first": entry["first"] - len(below), "edges": edges, "costs": list(map(cost, pairwise(edges)))}
 
 
