@@ -52,6 +52,7 @@ bench: $(INSTALLED)
 	"$(BIN)/python" -m benchmarks.billiards
 	"$(BIN)/python" -m benchmarks.pictures
 	"$(BIN)/python" -m benchmarks.tables
+	"$(BIN)/python" -m benchmarks.groups
 	"$(BIN)/python" -m benchmarks.maps
 	"$(BIN)/python" -m benchmarks.workers
 	"$(BIN)/python" -m benchmarks.statistics_of_points

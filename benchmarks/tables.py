@@ -25,7 +25,6 @@ TABLES = {
     "Sinai": (billiards.sinai(0.5), "odd-even"),
     "mushroom": (billiards.mushroom(1, 0.5, 1), "odd"),
 }
-FLOWER = billiards.polar([1, 0, 0, 0, 0, 0, 0.1])
 THIN = billiards.polygon([[0, 0], [1, 0], [1, np.tan(np.radians(1))]])
 #: The paper's points a wavelength and energies a mean spacing, and the size at which its steps are timed.
 POINTS, ENERGIES, SIZE = 10, 5, 1000
@@ -48,9 +47,6 @@ def rows():
     for name, (table, symmetry) in TABLES.items():
         ends = one_window(table, symmetry, 5000 * billiards.mean_spacing(table, symmetry))
         yield f"{name}, level 5000", table, symmetry, *ends, 1e-6
-    ends = one_window(FLOWER, "none", 5000 * billiards.mean_spacing(FLOWER))
-    yield "flower, level 5000", FLOWER, "none", *ends, 1e-6
-    yield "the same with D6", FLOWER.with_options(group="D6"), "none", *ends, 1e-6
     for name in ("stadium", "limacon"):
         for tolerance in (1e-6, 1e-3):
             yield f"{name}, k = 1000", *TABLES[name], *one_window(*TABLES[name], 1000.0**2), tolerance
@@ -78,6 +74,7 @@ def scan_seconds(table, symmetry, start, stop, hankel, svd):
 def main():
     billiards.levels(billiards.cardioid(), "odd", 80**2, 80.1**2, 1e-3)  # loads the kernels
     billiards.levels(*TABLES["stadium"], 130**2, 130.1**2)
+    billiards.levels(*TABLES["stadium"], 200**2, 200.1**2)
     steps = scan_steps()
     print(f"{'':28}{'tolerance':>10}{'levels':>8}{'time':>8}{'a level':>10}{'scan / time':>13}{'estimate / time':>17}")
     for name, table, symmetry, start, stop, tolerance in rows():

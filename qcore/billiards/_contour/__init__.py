@@ -75,8 +75,14 @@ The reduced matrix
 The polish squares the error of u, so the search need give only half the digits. Large windows use that. They project
 A on just over 2 modes a wavelength, where the quadrature needs 4 nodes, which leaves a fifth of the work of an LU
 factorisation. They fill it at about 9 points, interpolate it to the others, and take fewer of those. Moments, count
-check and polish stay as they are. If two such attempts fail, the full matrix starts afresh. A symmetry class
-with few nodes, on a wall of many wavelengths, does the same without the projection.
+check and polish stay as they are. If two such attempts fail, the full matrix starts afresh.
+
+Small classes
+-------------
+A class of a group of order g has 1 / g of the nodes, so its factorisations cost 1 / g^3. But a fill still has 1 / g of
+the chords, and meshes, modes and calls from Python cost what they did. A *small* class therefore takes all its fills
+from one set of Bessel functions (`_series`), searches and polishes on one mesh, and keeps that mesh and its modes for
+the next windows. On a round table it also takes two windows at once: only their moments and count checks are separate.
 
 Modules, from the top down
 --------------------------
@@ -87,6 +93,7 @@ _low_end           with Neumann walls: how low the first level may lie, and E = 
 _search            one class in one window: attempts of growing effort, until the checks hold
 _effort            the digits, points and probes of each attempt
 _attempt           one attempt: find the roots, polish them, and keep the true ones
+_frame             the reach and the grid of a window
 _roots             the moments and the count check
 _polish, _error    from roots to levels, and their errors
 _singular_values   the curves of the smallest singular values of A

@@ -47,13 +47,10 @@ class ChebyshevGrid:
         return _analysis(self.count, 0)
 
     def weights(self, k: NDArray[Any], order: int = 0) -> Real:
-        """(len(k), count): takes values at the points to the interpolant at `k`, or to a derivative of it."""
+        """(len(k), count): takes values at the points to the interpolant, or a derivative, at `k` on the grid."""
         terms = _analysis(self.count, order) / self.half**order
-        return np.asarray(chebyshev.chebvander(self.x(k), len(terms) - 1) @ terms)
-
-    def weights_within(self, k: float) -> Real:
-        """(count,): the `weights` of one wave number on the grid, where T_n(x) = cos(n arccos x) is quicker."""
-        return np.asarray(np.cos(np.arange(self.count) * np.arccos(self.x(k))) @ self.analysis)
+        angles = np.arccos(np.clip(self.x(k), -1, 1))  # T_n(x) = cos(n arccos x)
+        return np.asarray(np.cos(angles[:, None] * np.arange(len(terms))) @ terms)
 
 
 def _angles(count: int) -> Real:

@@ -15,7 +15,7 @@ from qcore.billiards._geometry._classes import class_of, classes_in
 from qcore.billiards._geometry._table import Table, geometry
 from qcore.billiards._spectrum._solver import Problem
 
-from ._effort import STATE_NODES, Effort, efforts
+from ._effort import STATE_NODES, Effort, efforts, takes_series
 from ._windows import COMPLEX_BYTES, VECTORS, VECTORS_WITH_CURVES, absorbs, lowest_k, narrow_edges
 
 #: Nodes for each radian of phase along the wall (just over 4 to a wavelength), and the share of those kept as modes.
@@ -38,6 +38,8 @@ _DOUBLE_LAYER, _BOTH_LAYERS, _SINGLE_LAYER, _PROJECTION = 15e-9, 22e-9, 10e-9, 2
 _ATTEMPT, _PIECE = 0.01, 0.008
 #: The samples of a reduced matrix.
 _SAMPLES = 9
+#: Seconds and bytes of the series of a small class: for each chord, and for each pair of nodes.
+_CHORD_SECONDS, _PAIR_SECONDS, _CHORD_BYTES, _PAIR_BYTES = 120e-9, 500e-9, 250, 800
 #: For the curves, each per level: small eigenproblems; and the factorisations per n^3, the solves per n^2 and the fills
 #: per n^2 and image at the anchors. Their Chebyshev grid costs as much as `_CURVE_GRID_LEVELS` more levels.
 _CURVE_SECONDS, _CURVE_LU_SECONDS, _CURVE_SOLVE_SECONDS, _CURVE_FILL_SECONDS = 3e-4, 2e-11, 1e-8, 1e-9
@@ -86,13 +88,13 @@ def estimate(problem: Problem, states: bool, curves: bool) -> Cost:
     order, costs = class_of(problem.table, problem.symmetry).order, []
     for one in classes_in(problem.table, problem.symmetry):
         part = problem._replace(symmetry=one.name, tolerance=problem.tolerance * order / one.order)
-        if not many_corners(part.table, sqrt(part.stop)):
+        if not states and many_corners(part.table, sqrt(part.stop)):
+            costs.append(_compressed_cost(part, curves))
+        elif efforts(part, states, curves)[0].small:
             costs.append(_class_cost(part, states, curves))
-        elif states:  # these take the full matrix, in windows of the ordinary width
+        else:  # windows that were joined are solved apart
             edges = narrow_edges(part.table, part.start, part.stop).tolist()
             costs += [_class_cost(part._replace(start=a, stop=b), states, curves) for a, b in pairwise(edges)]
-        else:
-            costs.append(_compressed_cost(part, curves))
     return Cost(sum(cost.seconds for cost in costs), max(cost.memory for cost in costs))
 
 
@@ -103,16 +105,24 @@ def _class_cost(problem: Problem, states: bool, curves: bool) -> Cost:
     for_waves = _NODES_PER_RADIAN * k * table.length / images
     for_shape = (_shape_nodes(table, symmetry, k, effort.digits) + states * STATE_NODES * len(table.pieces)) / images
     n = size = for_waves + for_shape
-    if effort.projected:
+    if effort.reduced:
         size = _MODES_OF_WAVES * for_waves + for_shape * (_MODES_OF_NOTCH if any(j.notch for j in joints) else 1)
     levels = table.area / images * (stop - start) / (4 * pi) + _LEVELS_BEYOND
     phase = (k - sqrt(start)) / 2 * geometry(table).diameter
+    coarse, fine, finest = (n * factor for factor in effort.refinements)
+    series = effort.small and takes_series(coarse, images)
+    pair, points = images * (_BOTH_LAYERS if absorbs(table) else _DOUBLE_LAYER), effort.polish_points(levels, phase)
+    parts = len(narrow_edges(table, start, stop)) - 1 if effort.small else 1
 
     seconds = _ATTEMPT + _PIECE * len(table.pieces) / images
-    seconds += _search_seconds(effort, n, size, levels, images * (_BOTH_LAYERS if absorbs(table) else _DOUBLE_LAYER))
-    _, fine, finest = effort.refinements
-    entries = (effort.polish_points(levels, phase) * fine**2 + finest**2) * n**2
-    seconds += entries * (images * _SINGLE_LAYER / 2 + 2 * levels * _OPERATION)
+    seconds += parts * _search_seconds(effort, size, levels / parts)
+    if series:
+        seconds += (_CHORD_SECONDS * images + _PAIR_SECONDS) * coarse**2 / 2
+    else:
+        fills = _SAMPLES if effort.reduced else effort.search_points(levels)
+        seconds += fills * (pair / 2 + effort.reduced * _PROJECTION) * coarse**2
+        seconds += points * fine**2 * images * _SINGLE_LAYER / 2
+    seconds += finest**2 * images * _SINGLE_LAYER / 2 + (points * fine**2 + finest**2) * 2 * levels * _OPERATION
     if effort.digits > _CORNER_DIGITS and any(joint.angle > pi for joint in joints):
         seconds *= _CORNER_REPAIRS
     if curves:
@@ -122,6 +132,7 @@ def _class_cost(problem: Problem, states: bool, curves: bool) -> Cost:
     dearer = _NEUMANN_COST if table.neumann else 1
     numbers = (VECTORS_WITH_CURVES if curves else VECTORS) * n * levels + effort.reduced * _SAMPLES * size**2
     memory = _PROCESS_BYTES + dearer * _MATRIX_BYTES * n**2 + COMPLEX_BYTES * numbers
+    memory += series * (_CHORD_BYTES * images + _PAIR_BYTES) * coarse**2 / 2
     return Cost(float(seconds * dearer * (_STATES_COST if states else 1)), int(memory))
 
 
@@ -143,19 +154,18 @@ def _compressed_cost(problem: Problem, curves: bool) -> Cost:
     entries = single_layer_points(table, low, high, effort.digits) * fine**2 + finest**2
     per_entry = (samples + TRIALS) * pair + entries * (images * _SINGLE_LAYER + 4 * levels * _OPERATION)
     seconds = _ATTEMPT + _PIECE * len(table.pieces) / images + per_entry * n**2
-    seconds += parts * _search_seconds(effort, size, size, levels / parts, _PROJECTION)
+    interpolation = effort.search_points(levels / parts) * _PROJECTION * size**2 / 2
+    seconds += parts * (interpolation + _search_seconds(effort, size, levels / parts))
     seconds += curves * _CURVE_SAMPLES * (levels * _SVD * size**3 + pair * n**2)
     memory = _PROCESS_BYTES + _COMPRESSED_BYTES * n**2 + COMPLEX_BYTES * (VECTORS * n * levels + samples * size**2)
     return Cost(float(seconds), int(memory))
 
 
-def _search_seconds(effort: Effort, n: float, size: float, levels: float, pair_seconds: float) -> float:
-    """The time to find the roots with n nodes, of which the factorised matrix keeps `size`."""
+def _search_seconds(effort: Effort, size: float, levels: float) -> float:
+    """The time to find the roots of matrices of this `size`, once they are filled."""
     points, columns = effort.search_points(levels), min(effort.columns(levels), size)
-    fill = pair_seconds * n**2 / 2
-    fills = _SAMPLES * (fill + effort.projected * _PROJECTION * n**2) if effort.reduced else points * fill
     operations = 8 * size**2 * (size / 3 + columns / effort.blocks(levels))  # a complex LU, and the solves
-    return fills + points * operations * _OPERATION + _EIGENPROBLEM * columns**3
+    return points * operations * _OPERATION + _EIGENPROBLEM * columns**3
 
 
 def _shape_nodes(table: Table, symmetry: str, k: float, digits: float) -> float:

@@ -4,10 +4,11 @@ The estimate of a window's cost reads the same settings, so this module loads ne
 """
 
 from dataclasses import dataclass, replace
-from math import log10, pi
+from math import ceil, log, log10, pi
 
 from qcore.billiards._contour._corners._choice import many_corners, spared_digits
 from qcore.billiards._geometry._classes import class_of
+from qcore.billiards._geometry._table import Table, geometry
 from qcore.billiards._spectrum._solver import Problem
 
 from ._chebyshev import points_for_wave
@@ -19,9 +20,11 @@ _STATE_DIGITS, FINEST_STATE = 1.0, 1e-7
 #: They also start from this many more nodes on each piece, with which they interpolate well right into a corner.
 STATE_NODES = 16
 #: The reduced matrix is taken from this many half wavelengths along the whole wall. Below, it saves a quarter of the
-#: time at most, and the full one gives a digit more for that. Its projection pays from the second figure, which counts
-#: those along the share of a class.
-_LEAST_CHANNELS, _LEAST_PROJECTED = 150, 100
+#: time at most, and the full one gives a digit more for that. A class is small if its own share of the wall is shorter
+#: than the second figure.
+_LEAST_CHANNELS, _SMALL_CHANNELS = 150, 150
+#: Up to so many nodes and chords a small class takes its operators from a series, which holds all chords at once.
+_SERIES_NODES, _SERIES_CHORDS = 400, 5e5
 #: With many corners, the full matrix starts afresh after so many compressed attempts.
 _COMPRESSED_ATTEMPTS = 3
 #: Into how many parts the first attempt and each repair split the window.
@@ -30,7 +33,12 @@ _PARTS = (1, 1, 2, 2, 4)
 _MORE_NODES = 0.15
 #: Nodes of the meshes that search, polish and check, relative to the first. The mesh of the fewest digits meets a
 #: tolerance from `_LOOSE` on as it is, so there it polishes too.
-_REFINEMENTS, _LOOSE_REFINEMENTS, _LOOSE = (1.0, 1.25, 1.55), (1.0, 1.0, 1.25), 2e-4
+_REFINEMENTS, _TWO_MESHES, _LOOSE = (1.0, 1.25, 1.55), (1.0, 1.0, 1.25), 2e-4
+#: A small class searches and polishes on one mesh too. On a smooth wall that costs no accuracy, and with joints these
+#: more nodes make up for it.
+_TWO_MESHES_WITH_JOINTS = (1.1, 1.1, 1.35)
+#: Its meshes and modes take as long as a search, so they are made for the powers of this number as k, and kept.
+_RUNG = 1.04
 
 #: Chebyshev points of the search: to start with, for each digit, and for each tenfold of the levels. With the columns
 #: below they hold what leaks in from outside the grid to a tenth of the tolerance; with less, repairs cost more.
@@ -43,8 +51,13 @@ _FEWEST_POINTS = 13
 #: outside.
 _COLUMNS_PER_LEVEL, _SPARE_LEVELS = 1.7, 6
 #: Each further block of columns saves solves and costs a point. There are at most so many, with at least so many
-#: probes, which must outnumber the states of a degenerate level.
-_MOST_BLOCKS, _FEWEST_PROBES = 3, 32
+#: probes, which must outnumber the states of a degenerate level; the last figure is for the first try at a small class.
+_MOST_BLOCKS, _FEWEST_PROBES, _FEWEST_SMALL_PROBES = 3, 32, 12
+#: That try also leaves out the roots beyond the grid whose weight is below the error aimed at, and below this.
+_MOST_NEGLECTED = 1e-6
+#: A level of d digits needs a matrix of d / 2 digits and these more, since a window has hundreds of levels; or dozens
+#: in a small class.
+_SPARE_MATRIX_DIGITS, _SPARE_SMALL_DIGITS = 3.0, 2.0
 #: The polish only interpolates: its points to start with, and for each digit. With 5, wide windows lose two digits.
 _POLISH_POINTS = (8, 1.5)
 #: After a reduced search it takes no more than its digits need, with these to spare, but enough for two derivatives.
@@ -57,23 +70,30 @@ _MORE_POINTS, _MORE_COLUMNS = 2, 0.5
 class Effort:
     """An attempt for `digits` digits of a spacing, after so many `repairs`, on the `reduced` matrix or the full one.
 
-    The reduced matrix is interpolated in k, and `projected` on modes unless it is small as it is.
-    An effort is `loose` if the tolerance asks for less than the fewest digits give, and `compressed` if it takes the
-    way of `_corners`. Its mesh is then made for `spared_digits` fewer.
+    A reduced effort is `small` if its class has few wavelengths of wall, and `loose` if the tolerance asks for less
+    than the fewest digits give. An effort is `compressed` if it takes the way of `_corners`. Its mesh is then made for
+    `spared_digits` fewer. `refinements` are the nodes of the meshes that search, polish and check, relative to what the
+    densities ask for.
     """
 
     digits: float
     repairs: int
     reduced: bool = False
-    projected: bool = False
+    small: bool = False
     loose: bool = False
     compressed: bool = False
     spared_digits: float = 0.0
+    refinements: tuple[float, float, float] = _REFINEMENTS
 
     @property
-    def refinements(self) -> tuple[float, float, float]:
-        """The nodes of the meshes that search, polish and check, relative to the first."""
-        return _LOOSE_REFINEMENTS if self.loose else _REFINEMENTS
+    def matrix_digits(self) -> float:
+        """The digits of the reduced matrix."""
+        return self.digits / 2 + (_SPARE_SMALL_DIGITS if self.small else _SPARE_MATRIX_DIGITS)
+
+    @property
+    def neglected(self) -> float:
+        """The weight in the moments below which a root is left out. It is at least 1 for those on the grid."""
+        return min(10**-self.digits, _MOST_NEGLECTED) if self.small and not self.repairs else 0.0
 
     @property
     def mesh_digits(self) -> float:
@@ -90,6 +110,10 @@ class Effort:
         """The nodes of the search, relative to what the node densities ask for."""
         return 1 + _MORE_NODES * self.repairs
 
+    def mesh_k(self, k: float) -> float:
+        """The wave number that the mesh is made for, in a window that ends at `k`."""
+        return float(_RUNG ** ceil(log(k, _RUNG))) if self.small else k
+
     def search_points(self, levels: float) -> int:
         """Chebyshev points for the moments, on a grid that holds about so many levels."""
         first, per_digit, per_decade = _REDUCED_POINTS if self.reduced else _POINTS
@@ -102,7 +126,8 @@ class Effort:
 
     def blocks(self, levels: float) -> int:
         """How many of those columns each probe gives."""
-        return min(max(self.columns(levels) // _FEWEST_PROBES, 1), _MOST_BLOCKS) if self.reduced else 1
+        fewest = _FEWEST_SMALL_PROBES if self.small and not self.repairs else _FEWEST_PROBES
+        return min(max(self.columns(levels) // fewest, 1), _MOST_BLOCKS) if self.reduced else 1
 
     def polish_points(self, levels: float, phase: float) -> int:
         """Chebyshev points for the single layer, if the longest chord turns by `phase` across half the grid."""
@@ -127,9 +152,26 @@ def efforts(problem: Problem, states: bool, curves: bool) -> list[Effort]:
     if not states and many_corners(table, problem.stop**0.5):
         spared = spared_digits(table)
         return [replace(one, compressed=True, spared_digits=spared) for one in full[:_COMPRESSED_ATTEMPTS]] + full
-    channels = problem.stop**0.5 * table.length / pi
-    if states or curves or table.neumann or channels < _LEAST_CHANNELS:
+    if states or curves or not _can_reduce(table, problem.stop**0.5):
         return full
-    projected = channels / class_of(table, problem.symmetry).order >= _LEAST_PROJECTED
-    first, second = (replace(effort, reduced=True, projected=projected) for effort in full[:2])
-    return [replace(first, loose=problem.tolerance >= _LOOSE), second, *full]
+    small = is_small(table, class_of(table, problem.symmetry).order, problem.stop**0.5)
+    first, second = (replace(effort, reduced=True, small=small) for effort in full[:2])
+    if problem.tolerance >= _LOOSE:
+        first = replace(first, loose=True, refinements=_TWO_MESHES)
+    elif small:
+        first = replace(first, refinements=_TWO_MESHES_WITH_JOINTS if geometry(table).joints else _TWO_MESHES)
+    return [first, second, *full]
+
+
+def _can_reduce(table: Table, k: float) -> bool:
+    return not table.neumann and k * table.length / pi >= _LEAST_CHANNELS
+
+
+def is_small(table: Table, images: int, k: float) -> bool:
+    """Whether the levels of a class with so many images take the reduced matrix at `k`, and that is small."""
+    return _can_reduce(table, k) and k * table.length / pi < _SMALL_CHANNELS * images
+
+
+def takes_series(nodes: float, images: int) -> bool:
+    """Whether a small class with so many nodes and images is to use `SeriesOperator`."""
+    return nodes <= _SERIES_NODES and nodes**2 / 2 * images <= _SERIES_CHORDS

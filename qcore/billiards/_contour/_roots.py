@@ -3,7 +3,7 @@
 docs/theory/boundary-integrals.md derives both, with the same symbols.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -48,43 +48,49 @@ class _Moments(NamedTuple):
 
 
 def find_roots(
-    matrix: Callable[[float], Complex], size: int, grid: ChebyshevGrid, columns: int, seed: int = 0, blocks: int = 1
+    matrices: Iterable[Complex],
+    size: int,
+    grid: ChebyshevGrid,
+    columns: int,
+    seed: int = 0,
+    blocks: int = 1,
+    neglected: float = 0.0,
 ) -> Roots:
-    """Beyn's contour method on real points, for A(k) = `matrix(k)` (size, size). The roots ascend.
+    """Beyn's contour method on real points, for the `matrices` A (size, size) at those of the grid. The roots ascend.
 
     M_0 has about so many `columns`, in `blocks` that share their probes. They must exceed the number of roots that the
-    weight 1 / T_N lets through, and the probes that of equal roots, or the count check fails.
+    weight 1 / T_N lets through, and the probes that of equal roots, or the count check fails. Roots of a weight
+    below `neglected` are left out, which makes the eigenproblem smaller and the others less accurate.
     """
     probes = -(-min(columns, size) // blocks)
     probe = np.asfortranarray(np.random.default_rng(seed).standard_normal((size, probes)), complex)
-    moments = _moments(matrix, grid, probe, blocks)
-    x, vectors = _poles(moments, grid.count)
+    moments = _moments(matrices, grid, probe, blocks)
+    x, vectors = _poles(moments, grid.count, max(moments.noise, neglected * grid.count))
     roots = grid.k(x)
     return Roots(roots, vectors, count_defect(grid, moments.log_modulus, roots) < largest_defect(grid.count))
 
 
-def _moments(matrix: Callable[[float], Complex], grid: ChebyshevGrid, probe: Complex, blocks: int) -> _Moments:
+def _moments(matrices: Iterable[Complex], grid: ChebyshevGrid, probe: Complex, blocks: int) -> _Moments:
     """M_p = sum_j (-1)^j sin(theta_j) x_j^p A(x_j)^-1 [T_0(x_j) P, T_1(x_j) P, ...], by one LU at each point."""
     sums = np.zeros((blocks + 1, probe.size), complex)  # with T_b(x_j) P alone, for b up to `blocks`
-    log_modulus, largest = np.empty(grid.count), 0.0
-    angles = grid.angles
-    weights = (-1) ** np.arange(grid.count) * np.sin(angles) * np.cos(np.arange(blocks + 1)[:, None] * angles)
-    for j, k in enumerate(grid.points):
-        factors, pivots, _ = lapack.zgetrf(matrix(k), overwrite_a=True)
-        log_modulus[j] = np.log(np.abs(factors.diagonal())).sum()
-        term = lapack.zgetrs(factors, pivots, probe)[0].ravel("F")
-        for total, weight in zip(sums, weights[:, j], strict=True):
-            blas.zaxpy(term, total, a=weight)
-        largest = max(largest, abs(weights[0, j]) * blas.dznrm2(term))
+    pivots, norms = np.empty((grid.count, len(probe)), complex), np.empty(grid.count)
+    angles = grid.angles[:, None]
+    weights = (-1) ** np.arange(grid.count)[:, None] * np.sin(angles) * np.cos(np.arange(blocks + 1) * angles)
+    for j, matrix in enumerate(matrices):
+        factors, _, solved, _ = lapack.zgesv(matrix, probe, overwrite_a=True)
+        term = solved.ravel("F")
+        pivots[j], norms[j] = factors.diagonal(), blas.dznrm2(term)
+        blas.zgeru(1.0, term, weights[j], a=sums.T, overwrite_a=True)
+    log_modulus, largest = np.log(np.abs(pivots)).sum(axis=1), (np.abs(weights[:, 0]) * norms).max()
     times_x = (sums[1:] + sums[np.abs(np.arange(blocks) - 1)]) / 2  # x T_b = (T_(b+1) + T_|b-1|) / 2
     zeroth, first = (moment.reshape(-1, len(probe)).T for moment in (sums[:-1], times_x))
     return _Moments(zeroth, first, _NOISE * grid.high / grid.half * largest, log_modulus)
 
 
-def _poles(moments: _Moments, points: int) -> tuple[Complex, Complex]:
-    """The x_r (m,) and the columns v_r (n, m) of V in M_p = V diag(x_r)^p W."""
+def _poles(moments: _Moments, points: int, least: float) -> tuple[Complex, Complex]:
+    """The x_r (m,) and the columns v_r (n, m) of V in M_p = V diag(x_r)^p W, from what of M_0 is above `least`."""
     left, triangle, columns = linalg.qr(moments.zeroth, mode="economic", pivoting=True, check_finite=False)
-    rank = int(np.count_nonzero(np.abs(triangle.diagonal()) > moments.noise))
+    rank = int(np.count_nonzero(np.abs(triangle.diagonal()) > least))
     if not rank:
         return np.zeros(0, complex), left[:, :0]
     left, triangle = left[:, :rank], triangle[:rank]

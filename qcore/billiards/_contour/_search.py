@@ -14,6 +14,7 @@ from qcore.billiards._contour._corners._limit import REFUSED_NODES
 from qcore.billiards._contour._mesh._nodes import Mesh, node_counts
 from qcore.billiards._contour._mesh._resolution import node_densities
 from qcore.billiards._contour._operators._neumann import operator_on
+from qcore.billiards._contour._operators._series import SeriesOperator
 from qcore.billiards._geometry._classes import class_of
 from qcore.billiards._geometry._table import Table, geometry
 from qcore.billiards._spectrum._solver import Problem
@@ -22,7 +23,7 @@ from qcore.billiards._spectrum._weyl import mean_spacing
 from qcore.billiards._spectrum._window import Window
 
 from ._attempt import ROUNDING, Attempt, attempt, raised_to_typical
-from ._effort import FINEST_STATE, STATE_NODES, Effort, efforts
+from ._effort import FINEST_STATE, STATE_NODES, Effort, efforts, takes_series
 from ._low_end import floor_k
 from ._polish import Operators
 from ._singular_values import singular_values
@@ -42,8 +43,9 @@ def search(problem: Problem, scan_energy: Real | None = None, states: bool = Fal
     best, least_excess, curves = None, np.inf, None
     best_repairs, levels_alone = 0, cache(partial(search, problem))
     tries = efforts(problem, states, scan_energy is not None)
-    cuts = np.sqrt(narrow_edges(problem.table, low**2, high**2)) if tries[0].compressed else np.array([low, high])
+    narrow = np.sqrt(narrow_edges(problem.table, low**2, high**2))
     for effort, operators in _with_operators(problem, tries, states):
+        cuts = narrow[[0, -1]] if effort.small else narrow
         edges = [*np.linspace(cuts[:-1], cuts[1:], effort.parts, endpoint=False).T.ravel().tolist(), high]
         if effort.compressed:
             scan = None if scan_energy is None or (best is not None and best.complete) else np.sqrt(scan_energy)
@@ -55,7 +57,7 @@ def search(problem: Problem, scan_energy: Real | None = None, states: bool = Fal
             parts = [attempt(operators, a, b, effort, states) for a, b in pairwise(edges)]
             if scan_energy is not None and not effort.repairs:
                 curves = _curves(operators, np.sqrt(scan_energy), edges, parts, spacing_in_energy)
-        window = join([part.window for part in parts])
+        window = join([part.window for part in parts]) if len(parts) > 1 else parts[0].window
         if states and not window.complete:
             window = replace(window, complete=_is_confirmed(window, levels_alone()))
         if best is not None and best.complete and window.complete and effort.repairs > best_repairs:
@@ -94,17 +96,17 @@ def _with_operators(problem: Problem, tries: list[Effort], states: bool) -> Iter
     extra = STATE_NODES if states else 0
     wave_nodes = k * table.length  # 2 pi nodes to a wavelength: more than the waves alone ever ask for
     for effort in tries:
-        densities, factor = node_densities(table, symmetry, k, effort.mesh_digits), effort.node_factor
+        densities, factor = node_densities(table, symmetry, effort.mesh_k(k), effort.mesh_digits), effort.node_factor
         counts = node_counts(table, symmetry, densities, factor, extra)
         most = REFUSED_NODES if effort.compressed else _MOST_NODES
         if effort.repairs and counts.sum() > max(most * symmetry.order, wave_nodes):
             continue
         if counts.sum() > REFUSED_NODES * symmetry.order + wave_nodes:
             raise _too_many_nodes(table, counts, symmetry.order)
+        series = effort.small and takes_series(counts.sum() / symmetry.order * effort.refinements[0], symmetry.order)
+        for_fft, make = effort.reduced and not series, SeriesOperator if series else operator_on
         operators = {
-            finer: operator_on(
-                Mesh.build(table, symmetry, densities, factor * finer, extra, effort.projected and finer == 1)
-            )
+            finer: make(Mesh.build(table, symmetry, densities, factor * finer, extra, for_fft and finer == 1))
             for finer in set(effort.refinements)
         }
         yield effort, Operators(*(operators[finer] for finer in effort.refinements))

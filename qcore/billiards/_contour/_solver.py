@@ -114,8 +114,8 @@ class ContourSolver:
             return cost
         table, symmetry, start, stop, _ = problem
         panels = (stop - start) / mean_spacing(table, symmetry) * state_bytes(table, stop)
-        # The panels are held twice while they are written.
-        return Cost(cost.seconds, cost.memory + int(2 * panels))
+        # A search for the levels alone may have to confirm the window. The panels are held twice as they are written.
+        return Cost(cost.seconds, max(cost.memory, estimate(problem, False, False).memory) + int(2 * panels))
 
     def solve(self, problem: Problem, outputs: Collection[str], scan_energy: Real) -> Solution:
         check_outputs(self, outputs)

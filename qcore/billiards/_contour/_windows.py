@@ -5,15 +5,19 @@ import numpy as np
 from qcore._arrays import Real
 from qcore.billiards._contour._corners._choice import many_corners, shared_width
 from qcore.billiards._contour._corners._limit import check_corners
-from qcore.billiards._geometry._classes import symmetry_class
+from qcore.billiards._geometry._classes import classes_in
 from qcore.billiards._geometry._table import Table, geometry
 from qcore.billiards._spectrum._solver import Problem, check_range
+
+from ._effort import is_small
 
 #: Width of a window in k, in units of wall length / area. The root finder needs the boundary functions of a window
 #: to be independent, and at 2 there would be as many levels as open channels.
 _WIDTH = 0.8
 #: Width in k times the diameter: the number of radians by which the longest chord's phase turns across a window.
 _PHASE = 7.0
+#: The same for the windows of a small class that share one attempt. It allows two on a table that is nearly round.
+_JOINT_PHASE = 8.0
 #: Width relative to k, which keeps the branch point of the Hankel function at k = 0 far enough away.
 _RELATIVE = 0.5
 #: The bytes that the vectors of a window may take.
@@ -88,19 +92,23 @@ def window_edges(table: Table, symmetry: str, start: float, stop: float, toleran
     >>> window_edges(stadium(1.8), "odd-odd", 2300, 2500).round()
     array([2300., 2399., 2500.])
     """
-    symmetry_class(table, symmetry)
+    images = min(one.order for one in classes_in(table, symmetry))
     check_range(start, stop, tolerance)
     check_corners(Problem(table, symmetry, start, stop, tolerance))
     edges = narrow_edges(table, start, stop)
-    if not many_corners(table, lowest_k(table)):
-        return edges
-    # With many corners, neighbours are joined as far as they can share their work.
+    # Neighbours are joined as far as they can share their work.
     k, kept = np.maximum(np.sqrt(edges), lowest_k(table)), [0]
     for i in range(1, len(k) - 1):
-        first = k[kept[-1]]
-        if k[i + 1] - first > shared_width(table, first) or not many_corners(table, k[i + 1]):
+        if k[i + 1] - k[kept[-1]] > _joint_width(table, images, k[kept[-1]], k[i + 1]):
             kept.append(i)
     return edges[[*kept, -1]]
+
+
+def _joint_width(table: Table, images: int, low: float, high: float) -> float:
+    """The widest that neighbours from `low` to `high` in k may be together, in a class with so many images."""
+    if many_corners(table, high):
+        return shared_width(table, low)
+    return _JOINT_PHASE / geometry(table).diameter if all(is_small(table, images, k) for k in (low, high)) else 0.0
 
 
 def narrow_edges(table: Table, start: float, stop: float) -> Real:

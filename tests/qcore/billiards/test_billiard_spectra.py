@@ -119,7 +119,8 @@ def test_random_shapes_keep_their_spectrum_when_moved_and_scaled(seed):
 
 
 def test_a_window_with_too_many_levels_fails_its_check_and_is_repaired(monkeypatch):
-    square, start, stop = b.rectangle(PI, PI), 60.0**2, 63.0**2  # three times the width that one attempt can take
+    square, start, stop = b.rectangle(PI, PI), 60.0**2, 63.0**2
+    monkeypatch.setattr(_windows, "window_width", lambda table, k: 3.0)  # three times what one attempt can take
     attempts, attempt = [], _search.attempt
     monkeypatch.setattr(_search, "attempt", lambda *arguments: attempts.append(attempt(*arguments)) or attempts[-1])
     window = _search.search(Problem(square, "odd-odd", start, stop, 1e-6))

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcore._arrays import Real
-from qcore.billiards._contour._attempt import Attempt, finish, frame_of
+from qcore.billiards._contour._attempt import Attempt, finish
 from qcore.billiards._contour._chebyshev import ChebyshevGrid
 from qcore.billiards._contour._effort import Effort
+from qcore.billiards._contour._frame import frame_of
 from qcore.billiards._contour._operators._operator import Operator
 from qcore.billiards._contour._polish import Operators
 from qcore.billiards._contour._roots import Roots, find_roots
@@ -41,7 +42,10 @@ def shared_attempts(
     frames = [frame_of(coarse.mesh, a, b, effort) for a, b in pairwise(edges)]
     low, high = min(frame.grid.low for frame in frames), max(frame.grid.high for frame in frames)
     matrix = CompressedMatrix(coarse, low, high, effort.digits, scan is not None)
-    found = [find_roots(matrix, matrix.size, f.grid, effort.columns(f.levels), effort.repairs) for f in frames]
+    found = [
+        find_roots(map(matrix, f.grid.points), matrix.size, f.grid, effort.columns(f.levels), effort.repairs)
+        for f in frames
+    ]
     found = [Roots(roots.k, matrix.lift(roots.vectors), roots.complete and matrix.faithful) for roots in found]
     curves = None if scan is None else smallest_singular_values(matrix, coarse.mesh.table, scan)
     del matrix

@@ -12,6 +12,7 @@ _length_scales   how fine the geometry is along each piece, whatever the wave nu
 _density         `NodeDensity`, the family of functions c(t)
 _resolution      which of them a piece needs, for a wave number and an accuracy
 _nodes           `Mesh`: the nodes of a symmetry class, and interpolation from one mesh to another
+_resample        that interpolation, along one piece
 _log_rule        the correction of the weights for the logarithm in the kernels
 _to_panels       from charges on a mesh to the panels of a `State`
 

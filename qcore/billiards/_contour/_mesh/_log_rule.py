@@ -6,6 +6,7 @@ difference of the node numbers round a loop (R. Kress, Math. Comput. Modelling 1
 logarithm comes to replacing Y by Y + rule J in each entry of the matrix.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -85,6 +86,7 @@ def _facing_walls(mesh: Mesh, g: int) -> tuple[Index, Index, Real]:
     return np.append(i[upper], j[lower]), columns, np.append(half[upper], half[lower])
 
 
+@lru_cache(maxsize=8)
 def log_rule(mesh: Mesh) -> LogRule:
     """The rule of a mesh. On the diagonal it includes the limit of Y0 but for its term in log k."""
     table, own = mesh.table, np.arange(len(mesh))

@@ -15,6 +15,7 @@ from qcore.billiards._geometry._isometries import Element
 from qcore.billiards._geometry._table import Table, geometry
 
 from ._density import NodeDensity
+from ._resample import resample_closed, resample_open
 
 
 def node_counts(
@@ -61,17 +62,6 @@ def _node_images(g: Element, origins: Real, counts: Index) -> Index:
     )
 
 
-def _resample(values: NDArray[Any], count: int, periodic: bool) -> NDArray[Any]:
-    """Trigonometric interpolation along axis 0, between midpoint grids."""
-    if np.iscomplexobj(values):
-        return _resample(np.ascontiguousarray(values).view(float), count, periodic).copy().view(complex)
-    if not periodic:
-        return np.asarray(fft.idct(fft.dct(values, axis=0, norm="forward"), n=count, axis=0, norm="forward"))
-    terms = fft.rfft(values, axis=0, norm="forward")[:-1]
-    shift = np.exp(1j * np.pi * np.arange(len(terms)) * (1 / count - 1 / len(values)))
-    return np.asarray(fft.irfft(terms * shift[:, None], count, axis=0, norm="forward"))
-
-
 @dataclass(frozen=True, eq=False)
 class Mesh:
     """Nodes at the midpoints of equal steps in the count of each piece's `NodeDensity`.
@@ -95,6 +85,7 @@ class Mesh:
     z: Complex
     normal: Complex
     weight: Real
+    _unsigned: "Mesh | None" = None
 
     @classmethod
     def build(
@@ -108,7 +99,7 @@ class Mesh:
     ) -> "Mesh":
         """The mesh with the `node_counts` of these arguments."""
         unsigned = cls._place(table, symmetry.unsigned, tuple(densities.items()), factor, extra, for_fft)
-        return replace(unsigned, symmetry=symmetry)
+        return replace(unsigned, symmetry=symmetry, _unsigned=unsigned)
 
     @classmethod
     @lru_cache(maxsize=32)
@@ -144,9 +135,16 @@ class Mesh:
     def __len__(self) -> int:
         return len(self.z)
 
+    @property
+    def shared(self) -> "Mesh":
+        """The same nodes with the characters 1: one object for all classes that have them, and so a key of caches."""
+        return self._unsigned or self
+
     @cached_property
     def nodes(self) -> Real:
         """(4, n images): x, y and the normal of all images of the first node, then of the second, and so on."""
+        if self._unsigned is not None:
+            return self._unsigned.nodes
         z, normal = self.symmetry.images(self.z), self.symmetry.images(self.normal)
         return np.array([part.T.ravel() for part in (z.real, z.imag, normal.real, normal.imag)])
 
@@ -187,9 +185,20 @@ class Mesh:
         for i, density in self.densities.items():
             here, count = other.piece == i, other.offsets[i + 1] - other.offsets[i]
             numbers = other.image[0, here] - other.offsets[i]
+            values = whole[self.offsets[i] : self.offsets[i + 1]]
             if i in self.table.neumann:
                 out[here] = self.psi_on(i, (numbers + 0.5) / count, whole)
+            elif density.period == 1:
+                out[here] = resample_closed(values, count, numbers, *self._repeats(i)) * (len(values) / count)
             else:
-                values = whole[self.offsets[i] : self.offsets[i + 1]]
-                out[here] = _resample(values, count, density.period == 1)[numbers] * (len(values) / count)
+                out[here] = resample_open(values, count)[numbers] * (len(values) / count)
         return out
+
+    def _repeats(self, piece: int) -> tuple[int, complex]:
+        """How often the data repeat round a closed piece, and the character that they gain each time."""
+        turns = [
+            (g.images[piece].shift or 1.0, complex(character))
+            for g, character in zip(self.symmetry.elements, self.symmetry.characters, strict=True)
+            if not g.reflects and g.images[piece].piece == piece
+        ]
+        return len(turns), min(turns, key=lambda turn: turn[0])[1]

@@ -145,9 +145,9 @@ class MixedOperator(Operator):
         out[neumann] -= derivative.conj().T @ (along @ (derivative @ data[neumann]))
         return np.asarray(out)
 
-    def residual_weight(self, k: float) -> Real:
-        alpha = 1 / (k + 1 / self._to_joint)
-        return np.where(self.mesh.neumann, alpha**2 / self.mesh.weight, self.mesh.weight)
+    def residual_weight(self, k: Real) -> Real:
+        alpha, weight = 1 / np.add.outer(1 / self._to_joint, k), self.mesh.weight[:, None]
+        return np.where(self.mesh.neumann[:, None], alpha**2 / weight, weight)
 
 
 def _times(left: NDArray[Any], right: Complex) -> Complex:

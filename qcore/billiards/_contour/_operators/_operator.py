@@ -1,7 +1,8 @@
 """The boundary integral operators of one symmetry class on one mesh, for a Dirichlet wall."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.linalg import blas
 
 from qcore._arrays import Complex, Real
+from qcore.billiards._contour._chebyshev import ChebyshevGrid
 from qcore.billiards._contour._mesh._log_rule import LogRule, log_rule
 from qcore.billiards._contour._mesh._nodes import Mesh
 
@@ -23,11 +25,11 @@ class Operator:
 
     @cached_property
     def _diagonal(self) -> Real:
-        return np.asarray(gauss_diagonal(self.mesh.nodes, self.mesh.weight))
+        return _shared_diagonal(self.mesh.shared)
 
     @cached_property
     def _rule(self) -> LogRule:
-        return log_rule(self.mesh)
+        return log_rule(self.mesh.shared)
 
     @cached_property
     def _characters(self) -> Real:
@@ -65,6 +67,19 @@ class Operator:
         conjugate.real, conjugate.imag = out[0], -out[1]
         return np.asarray(blas.zhemm(1.0, conjugate.T, data, lower=True))
 
-    def residual_weight(self, k: float) -> Real:
-        """(n,): times |T(k) q|^2 it sums to the integral of |psi|^2 just outside the wall, where psi should vanish."""
-        return self.mesh.weight
+    def matrices(self, grid: ChebyshevGrid, digits: float, dtype: type) -> Iterator[NDArray[Any]]:
+        """The `matrix` at each point of a grid, to so many digits and the precision of `dtype` at least."""
+        return (self.matrix(k) for k in grid.points)
+
+    def potentials(self, grid: ChebyshevGrid, data: NDArray[Any]) -> Iterator[NDArray[Any]]:
+        """The `potential` at each point of a grid, with no more error than interpolation between them has."""
+        return (self.potential(k, data) for k in grid.points)
+
+    def residual_weight(self, k: Real) -> Real:
+        """(n, m) or (n, 1): times |T(k) q|^2 it sums to the integral of |psi|^2 just outside the wall, at each `k`."""
+        return self.mesh.weight[:, None]
+
+
+@lru_cache(maxsize=4)
+def _shared_diagonal(mesh: Mesh) -> Real:
+    return np.asarray(gauss_diagonal(mesh.nodes, mesh.weight))

@@ -131,6 +131,11 @@ class Modes:
         bases = [_smallest_basis(mesh, run, k, digits, trials[:, run]) for run in runs]
         ends = np.cumsum([basis.size for basis in bases])
         self.size = int(ends[-1])
+        #: (n,): the factor that all modes have at each node. Without it their span holds its complex conjugate.
+        self.phases = np.ones(len(mesh), complex)
+        for run, basis in zip(runs, bases, strict=True):
+            if isinstance(basis, _Exponentials):
+                self.phases[run] = basis.phases
         #: For each run of neighbouring nodes on one piece: which nodes, which modes, and its basis.
         self._runs = [
             (slice(run[0], run[-1] + 1), slice(end - basis.size, end), basis)

@@ -8,6 +8,7 @@ from qcore.billiards._contour import _effort
 from qcore.billiards._contour._mesh._nodes import Mesh
 from qcore.billiards._contour._mesh._resolution import node_densities
 from qcore.billiards._contour._reduced import _modes
+from qcore.billiards._contour._windows import narrow_edges
 from qcore.billiards._geometry._classes import class_of
 
 slow = pytest.mark.slow
@@ -43,24 +44,17 @@ def test_the_modes_are_orthonormal_and_project_as_a_matrix_would(table, symmetry
 
 
 @pytest.mark.parametrize(("table", "symmetry"), CLASSES)
-def test_both_searches_find_the_same_levels(table, symmetry, attempts, always_reduced, monkeypatch):
+@pytest.mark.parametrize("small_channels", [0, pytest.param(np.inf, marks=slow)])
+def test_both_searches_find_the_same_levels(table, symmetry, small_channels, attempts, always_reduced, monkeypatch):
+    monkeypatch.setattr(_effort, "_SMALL_CHANNELS", small_channels)
     k = with_channels(table, symmetry, 101)
-    ends = b.window_edges(table, symmetry, k**2, 4 * k**2)[:2]
+    ends = narrow_edges(table, k**2, 4 * k**2)[:2]
     reduced = b.solve_window(table, symmetry, *ends)
     monkeypatch.setattr(_effort, "_LEAST_CHANNELS", np.inf)
     full = b.solve_window(table, symmetry, *ends)
     assert [effort.reduced for effort, _ in attempts] == [True, False]
     assert reduced.complete and reduced.accurate and len(reduced.energy) == len(full.energy) > 20
     assert np.all(np.abs(reduced.energy - full.energy) <= reduced.error + full.error)
-
-
-def test_the_small_classes_of_a_large_group_are_interpolated_without_modes(attempts):
-    window = b.solve_window(b.polar([1]).with_options(group="D6"), "none", 80**2, 81.5**2)
-    assert [(effort.reduced, effort.projected) for effort, _ in attempts] == [(True, False)] * 6
-    exact = b.circle_levels(window.reach_stop)
-    exact = exact[exact >= window.reach_start]
-    assert window.complete and window.accurate and len(window.energy) == len(exact) > 40
-    assert np.all(np.abs(window.energy - exact) <= window.error)
 
 
 def assert_a_window_of_the_disc_is_exact():
