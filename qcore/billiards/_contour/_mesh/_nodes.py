@@ -11,7 +11,6 @@ from scipy import fft
 
 from qcore._arrays import Complex, Index, Real
 from qcore.billiards._geometry._groups import SymmetryClass
-from qcore.billiards._geometry._isometries import Element
 from qcore.billiards._geometry._table import Table, geometry
 
 from ._density import NodeDensity
@@ -51,15 +50,14 @@ def _origins(table: Table, symmetry: SymmetryClass) -> Real:
     return origins
 
 
-def _node_images(g: Element, origins: Real, counts: Index) -> Index:
-    """The node that each node of the whole wall goes to."""
-    piece, shift, sense = np.array(g.images).T
+def _node_images(symmetry: SymmetryClass, origins: Real, counts: Index) -> Index:
+    """(elements, nodes): the node that each node of the whole wall goes to."""
+    piece, shift, sense = np.array([g.images for g in symmetry.elements]).transpose(2, 0, 1)
     offsets, piece, sense = np.cumsum(counts) - counts, piece.astype(np.intp), sense.astype(np.intp)
     steps = np.rint((shift + sense * origins - origins[piece]) * counts).astype(np.intp) - (sense < 0)
     own = np.repeat(np.arange(len(counts)), counts)
-    return np.asarray(
-        offsets[piece[own]] + (steps[own] + sense[own] * (np.arange(len(own)) - offsets[own])) % counts[own]
-    )
+    along = (steps[:, own] + sense[:, own] * (np.arange(len(own)) - offsets[own])) % counts[own]
+    return np.asarray(offsets[piece][:, own] + along)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +96,7 @@ class Mesh:
         for_fft: bool = False,
     ) -> "Mesh":
         """The mesh with the `node_counts` of these arguments."""
-        unsigned = cls._place(table, symmetry.unsigned, tuple(densities.items()), factor, extra, for_fft)
-        return replace(unsigned, symmetry=symmetry, _unsigned=unsigned)
+        return cls._place(table, symmetry.unsigned, tuple(densities.items()), factor, extra, for_fft).of(symmetry)
 
     @classmethod
     @lru_cache(maxsize=32)
@@ -118,7 +115,7 @@ class Mesh:
         offsets = np.concatenate([[0], np.cumsum(counts)])
         origins = _origins(table, symmetry)
         phase = {i: float(d.count(origins[[i]])[0] / d.total) if origins[i] else 0.0 for i, d in densities.items()}
-        image = np.array([_node_images(g, origins, counts) for g in symmetry.elements])
+        image = _node_images(symmetry, origins, counts)
         image = image[:, image[0] == image.min(axis=0)]  # of each set of images, the class keeps the first
         piece = np.searchsorted(offsets, image[0], "right") - 1
         t, step = np.empty((2, len(piece)))
@@ -135,10 +132,14 @@ class Mesh:
     def __len__(self) -> int:
         return len(self.z)
 
+    def of(self, symmetry: SymmetryClass) -> "Mesh":
+        """The same nodes for another class with the same elements."""
+        return replace(self, symmetry=symmetry, _unsigned=self.shared)
+
     @property
     def shared(self) -> "Mesh":
         """The same nodes with the characters 1: one object for all classes that have them, and so a key of caches."""
-        return self._unsigned or self
+        return self if self._unsigned is None else self._unsigned
 
     @cached_property
     def nodes(self) -> Real:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcore._arrays import Complex, Real
+from qcore._arrays import Complex, Index, Real
 from qcore.billiards._contour._mesh._log_rule import LogRule, log_rule
 from qcore.billiards._contour._mesh._nodes import Mesh
 from qcore.billiards._jit._bessel import order_one, order_zero
@@ -21,7 +21,7 @@ from ._matrix_fill import arguments, cosines, rule_row
 Values = NDArray[Any]
 
 #: Pairs whose sums stay in the processor's fastest cache. The arrays are padded to a multiple.
-_BLOCK = 128
+_BLOCK = 256
 #: Terms that are summed in one pass over the pairs, and in each further one.
 _TERMS, _MORE_TERMS = 10, 4
 
@@ -35,7 +35,7 @@ class Chords(NamedTuple):
     length: Real
     rule: Real
     cosines: Real
-    diagonal: NDArray[np.intp]
+    diagonal: Index
 
 
 @lru_cache(maxsize=2)  # a group's real classes share one mesh, and its doublets another
@@ -79,46 +79,64 @@ def cylinder_functions(mesh: Mesh, k: float) -> Real:
     return out
 
 
-def power_sums(values: Values, square: Values, factors: Complex, out: Values) -> None:
-    """Fill `out` (terms, pairs) with the sums over the images of Re(factor Z) square^(m // 2), for each term m.
+def power_sums(values: Values, square: Values, kinds: Index, factors: Complex, mix: Values) -> Values:
+    """(sums, rows, pairs): combinations of the sums over the images of Re(factor Z) square^(m // 2), for each term m.
 
-    `values` (2, parts, images, pairs) hold Z for the even terms and for the odd: its real part, and the imaginary one
-    if it has any. `square` is (images, pairs), and `factors` (images,).
+    `values` (kinds, 2, parts, images, pairs) hold Z for the even terms and for the odd: its real part, and the
+    imaginary one if it has any. `square` is (images, pairs). Each sum has several kernels, with their `kinds`
+    (sums, kernels) and `factors` (sums, kernels, images), and `mix` (rows, kernels, terms) combines all their terms.
     """
-    weights = np.array([factors.real, -factors.imag * (values.shape[1] - 1)], values.dtype)
-    _fill_power_sums(values, square, weights, out)
+    weights = np.array([factors.real, -factors.imag * (values.shape[2] - 1)], values.dtype)
+    out = np.empty((len(kinds), len(mix), square.shape[1]), values.dtype)
+    _fill_power_sums(values, square, kinds, weights, np.ascontiguousarray(mix, values.dtype), out)
+    return out
 
 
 @compiled
-def _fill_power_sums(values: Values, square: Values, weights: Values, out: Values) -> None:
-    """The loops over the terms have fixed lengths, so that they unroll and those over the pairs vectorise."""
-    sums, ahead = np.zeros((len(out) + _TERMS) * _BLOCK, values.dtype), np.empty(2 * _BLOCK, values.dtype)
-    for first in range(0, out.shape[1], _BLOCK):
-        sums[: len(out) * _BLOCK] = 0
-        for g in range(len(square)):
-            a, b, steps = weights[0, g], weights[1, g], square[g, first:]
-            if a == 0 and b == 0:
-                continue
-            even_a, even_b = values[0, 0, g, first:], values[0, -1, g, first:]
-            odd_a, odd_b = values[1, 0, g, first:], values[1, -1, g, first:]
-            for j in range(_BLOCK):
-                term, after, step = a * even_a[j] + b * even_b[j], a * odd_a[j] + b * odd_b[j], steps[j]
-                for m in range(_TERMS):
-                    sums[m * _BLOCK + j] += term
-                    term, after = after, term * step
-                ahead[j], ahead[_BLOCK + j] = term, after
-            for done in range(_TERMS, len(out), _MORE_TERMS):
-                rest = sums[done * _BLOCK :]
+def _fill_power_sums(values: Values, square: Values, kinds: Index, weights: Values, mix: Values, out: Values) -> None:
+    rows, kernels, terms = mix.shape
+    sums = np.zeros((kernels * terms + _TERMS) * _BLOCK, values.dtype)
+    ahead, mixed = np.empty(2 * _BLOCK, values.dtype), np.empty((rows, _BLOCK), values.dtype)
+    for first in range(0, out.shape[2], _BLOCK):
+        for n in range(len(out)):
+            for kernel in range(kernels):
+                own = sums[kernel * terms * _BLOCK :]
+                own[: terms * _BLOCK] = 0
+                for g in range(len(square)):
+                    a, b = weights[0, n, kernel, g], weights[1, n, kernel, g]
+                    if a != 0 or b != 0:
+                        _add_terms(values[kinds[n, kernel]], square[g, first:], g, first, a, b, terms, ahead, own)
+            np.dot(mix.reshape(rows, -1), sums[: kernels * terms * _BLOCK].reshape(-1, _BLOCK), mixed)
+            for m in range(rows):
+                row = out[n, m, first:]
                 for j in range(_BLOCK):
-                    term, after, step = ahead[j], ahead[_BLOCK + j], steps[j]
-                    for m in range(_MORE_TERMS):
-                        rest[m * _BLOCK + j] += term
-                        term, after = after, term * step
-                    ahead[j], ahead[_BLOCK + j] = term, after
-        for m in range(len(out)):
-            row = out[m, first:]
-            for j in range(_BLOCK):
-                row[j] = sums[m * _BLOCK + j]
+                    row[j] = mixed[m, j]
+
+
+@compiled
+def _add_terms(
+    values: Values, steps: Values, g: int, first: int, a: float, b: float, terms: int, ahead: Values, sums: Values
+) -> None:
+    """Add image g of a block of pairs to `sums` (terms x block), and perhaps to a few more terms than are wanted.
+
+    The loops over the terms have fixed lengths, so that they unroll and those over the pairs vectorise.
+    """
+    even_a, even_b = values[0, 0, g, first:], values[0, -1, g, first:]
+    odd_a, odd_b = values[1, 0, g, first:], values[1, -1, g, first:]
+    for j in range(_BLOCK):
+        term, after, step = a * even_a[j] + b * even_b[j], a * odd_a[j] + b * odd_b[j], steps[j]
+        for m in range(_TERMS):
+            sums[m * _BLOCK + j] += term
+            term, after = after, term * step
+        ahead[j], ahead[_BLOCK + j] = term, after
+    for done in range(_TERMS, terms, _MORE_TERMS):
+        rest = sums[done * _BLOCK :]
+        for j in range(_BLOCK):
+            term, after, step = ahead[j], ahead[_BLOCK + j], steps[j]
+            for m in range(_MORE_TERMS):
+                rest[m * _BLOCK + j] += term
+                term, after = after, term * step
+            ahead[j], ahead[_BLOCK + j] = term, after
 
 
 @compiled
@@ -140,11 +158,11 @@ def unpack_double(upper: Values, lower: Values, point: int, diagonal: Real, out:
 
 
 @compiled
-def unpack_single(sums: Real, term: int, out: Real) -> None:
-    """Fill the upper triangle of `out` (n, n, parts) with a `term` of `sums` (parts, terms, pairs), conjugated."""
+def unpack_single(sums: Real, point: int, out: Real) -> None:
+    """Fill the upper triangle of `out` (n, n, parts) with a `point` of `sums` (parts, points, pairs), conjugated."""
     n, first = len(out), 0
     for i in range(n):
-        row, real, imag = out[i, i:].reshape(-1), sums[0, term, first:], sums[-1, term, first:]
+        row, real, imag = out[i, i:].reshape(-1), sums[0, point, first:], sums[-1, point, first:]
         if len(sums) == 1:
             for j in range(n - i):
                 row[j] = real[j]

@@ -45,20 +45,17 @@ class SeriesOperator(Operator):
     def matrices(self, grid: ChebyshevGrid, digits: float, dtype: type) -> Iterator[Values]:
         n, chi = len(self.mesh), self.mesh.symmetry.characters
         real = np.float32 if dtype == np.complex64 else np.float64
-        terms = points_for_wave(grid.half * geometry(self.mesh.table).diameter, digits)
-        centre, coefficients = _expansion(self.mesh, grid, max(terms, 3))
+        diameter = geometry(self.mesh.table).diameter
+        centre, coefficients = _expansion(diameter, grid, max(points_for_wave(grid.half * diameter, digits), 3))
         values, square = _double_layer(self.mesh.shared, centre, real)
-        # The kernels of the entry (i, j) come first, and last those of (j, i), which has the conjugate characters.
-        plain = [] if self.mesh.table.convex else [chi] if self.mesh.symmetry.real else [chi, chi.conj()]
-        kernels = [(_HERE, 1j * chi), *((_PLAIN, factors) for factors in plain), (_THERE, 1j * chi.conj())]
-        sums = np.empty((2, len(kernels), coefficients.shape[2], square.shape[1]), real)
-        for part, turn in enumerate((1, -1j)):  # real and imaginary
-            for (kernel, factors), out in zip(kernels, sums[part], strict=True):
-                power_sums(values[kernel], square, turn * factors, out)
-        orders = [1, 0] if plain else [1]  # of the Hankel functions in the kernels of (i, j)
-        factors = (coefficients[orders] * grid.points[:, None] / 2).astype(real)
-        at_ij = np.hstack([*factors]) @ sums[:, : len(orders)].reshape(2, -1, square.shape[1])
-        at_ji = np.hstack([*factors[::-1]]) @ sums[:, -len(orders) :].reshape(2, -1, square.shape[1])
+        # An entry is i H1 cos(phi), plus H0 unless the table is convex. That at (j, i) has the conjugate characters.
+        kernels = 1 if self.mesh.table.convex else 2
+        kinds = np.repeat([[_THERE, _PLAIN], [_HERE, _PLAIN]], 2, axis=0)
+        factors = np.array([[1j * part * one, part * one] for one in (chi.conj(), chi) for part in (1, -1j)])  # Re, Im
+        mix = coefficients[::-1].transpose(1, 0, 2) * grid.points[:, None, None] / 2
+        at_ji, at_ij = np.split(
+            power_sums(values, square, kinds[:, :kernels].copy(), factors[:, :kernels], mix[:, :kernels]), 2
+        )
         diagonal = 1 + self._diagonal
         for j in range(grid.count):
             transposed = np.empty((n, n, 2), real)
@@ -68,26 +65,23 @@ class SeriesOperator(Operator):
     def potentials(self, grid: ChebyshevGrid, data: Values) -> Iterator[Values]:
         n, real = len(self.mesh), self.mesh.symmetry.real
         # With a term more than there are points, the error of interpolation, which the polish measures, is the larger.
-        centre, (coefficients, _) = _expansion(self.mesh, grid, grid.count + 1)
+        centre, (coefficients, _) = _expansion(geometry(self.mesh.table).diameter, grid, grid.count + 1)
         values, square = _single_layer(self.mesh.shared, centre)
-        sums = np.empty((len(self._characters), coefficients.shape[1], square.shape[1]))
-        for characters, out in zip(self._characters, sums, strict=True):
-            power_sums(values, square, -characters / 4, out)
-        matrix, terms = np.empty((n, n, len(sums))), np.empty((sums.shape[1], *data.T.shape), data.dtype)
+        kinds, factors = np.zeros((len(self._characters), 1), np.intp), -self._characters[:, None] / 4
+        sums, matrix = power_sums(values, square, kinds, factors, coefficients[:, None]), np.empty((n, n, len(kinds)))
         product, lower = (blas.dsymm, matrix[..., 0].T) if real else (blas.zhemm, matrix.view(complex)[..., 0].T)
-        for m, term in enumerate(terms):  # the transpose of an upper triangle of conjugates is the lower one
-            unpack_single(sums, m, matrix)
-            product(1.0, lower, data, c=term.T, lower=True, overwrite_c=True)
-        at_points = coefficients @ terms.reshape(len(terms), -1).view(float)
-        return (potential.T for potential in at_points.view(data.dtype).reshape(-1, *data.T.shape))
+        for j in range(grid.count):  # the transpose of an upper triangle of conjugates is the lower one
+            unpack_single(sums, j, matrix)
+            yield product(1.0, lower, data, lower=True)
 
 
-def _expansion(mesh: Mesh, grid: ChebyshevGrid, terms: int) -> tuple[float, Real]:
+@lru_cache(maxsize=4)
+def _expansion(diameter: float, grid: ChebyshevGrid, terms: int) -> tuple[float, Real]:
     """The centre c, and the coefficients (2, points, terms) of the orders 0 and 1 at the points of the grid.
 
     The centre is rounded, so that all classes of a window have the same.
     """
-    centre, diameter = float(np.float32(grid.k(0))), geometry(mesh.table).diameter
+    centre = float(np.float32(grid.k(0)))
     s, powers = _interpolation(terms)
     z, far = centre * diameter * s, grid.points[:, None] * diameter * s
     jay, why = np.array([special.j0(far), special.j1(far)]), np.array([special.y0(far), special.y1(far)])
@@ -134,10 +128,10 @@ def _double_layer(mesh: Mesh, k: float, dtype: type) -> tuple[Values, Values]:
 
 @lru_cache(maxsize=2)
 def _single_layer(mesh: Mesh, k: float) -> tuple[Real, Real]:
-    """The terms m = 0 and 1 of Y0, as (m, 1, images, pairs), and s^2."""
+    """The terms m = 0 and 1 of Y0, as (1, m, 1, images, pairs), and s^2."""
     of, diameter = chords(mesh), geometry(mesh.table).diameter
     values, s = cylinder_functions(mesh, k)[:, 1].copy(), of.length / diameter
     s[0, of.diagonal] = 0
     values[1] *= s
     values[1, 0, of.diagonal] = -2 / (np.pi * k * diameter)  # the limit of s Y1
-    return values[:, None], s * s
+    return values[None, :, None], s * s

@@ -1,6 +1,5 @@
 """The modes of a small mesh, written out as a matrix."""
 
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -40,4 +39,4 @@ class DenseModes:
 @lru_cache(maxsize=32)
 def dense_modes(nodes: Mesh, symmetry: SymmetryClass, k: float, digits: float) -> DenseModes:
     """The modes of a class on these `nodes`, which neighbouring windows share."""
-    return DenseModes(Modes(replace(nodes, symmetry=symmetry), k, digits))
+    return DenseModes(Modes(nodes.of(symmetry), k, digits))

@@ -14,6 +14,7 @@ plane waves, apart from its singularities at the joints. So waves are added unti
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -193,10 +194,15 @@ def _transform_cost(length: int) -> int:
 
 def _plane_waves(mesh: Mesh, k: float) -> Complex:
     """(directions, n): charges that vary as plane waves of the class do along the wall, each of norm about 1."""
-    directions = np.exp(1j * np.pi * (3 - np.sqrt(5)) * np.arange(1, _DIRECTIONS + 1))  # no symmetry relates any two
-    waves = np.exp(1j * k * (directions.conj()[:, None, None] * mesh.symmetry.images(mesh.z)).real)
     scale = mesh.weight / np.linalg.norm(mesh.weight) / np.sqrt(mesh.symmetry.order)
-    return np.asarray(mesh.symmetry.characters.conj() @ waves * scale)
+    return np.asarray(mesh.symmetry.characters.conj() @ _waves_at_images(mesh.shared, k) * scale)
+
+
+@lru_cache(maxsize=2)
+def _waves_at_images(mesh: Mesh, k: float) -> Complex:
+    """(directions, images, n)."""
+    directions = np.exp(1j * np.pi * (3 - np.sqrt(5)) * np.arange(1, _DIRECTIONS + 1))  # no symmetry relates any two
+    return np.asarray(np.exp(1j * k * (directions.conj()[:, None, None] * mesh.symmetry.images(mesh.z)).real))
 
 
 def _smallest_basis(mesh: Mesh, run: Index, k: float, digits: float, trials: Complex) -> _Basis:
