@@ -67,7 +67,7 @@ which vanishes for a state and not for a resonance: that tests each root. T is s
 
 up to second order in the error of u. The zero of this form, on a finer mesh, is the level, and its slope normalises
 the state. `error` is of second order too. It comes from the psi that is left on the wall, from the interpolation in k,
-and from the change on a third mesh. A window that fails a check is solved again with more effort, and is flagged if
+and from the change on a still finer mesh. A window that fails a check is solved again with more effort, and is flagged if
 that does not help.
 
 The reduced matrix

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcore._arrays import Complex, Index, Real
+from qcore._arrays import Index, Real
 from qcore.billiards._contour._mesh._log_rule import LogRule, log_rule
 from qcore.billiards._contour._mesh._nodes import Mesh
 from qcore.billiards._jit._bessel import order_one, order_zero
@@ -79,7 +79,7 @@ def cylinder_functions(mesh: Mesh, k: float) -> Real:
     return out
 
 
-def power_sums(values: Values, square: Values, kinds: Index, factors: Complex, mix: Values) -> Values:
+def power_sums(values: Values, square: Values, kinds: Index, factors: Values, mix: Values) -> Values:
     """(sums, rows, pairs): combinations of the sums over the images of Re(factor Z) square^(m // 2), for each term m.
 
     `values` (kinds, 2, parts, images, pairs) hold Z for the even terms and for the odd: its real part, and the
