@@ -1,9 +1,10 @@
-"""How much faster tables are with the group D6 than without, for the levels 5000 to 5600 of the whole domain.
+"""How much faster tables are with the group D6 than without, from level 5000 of the whole domain on.
 
-Each ratio is the median of five, in processor time. Every run takes a new table, so none finds the meshes of another.
+Each ratio is a median, in processor time. Every run takes a new table, so none finds the meshes of another.
 Run: python -m benchmarks.groups
 """
 
+import itertools
 import time
 
 import numpy as np
@@ -20,35 +21,54 @@ TABLES = {
     "flower 0.1": lambda size: billiards.polar(size * np.array([1, 0, 0, 0, 0, 0, 0.1])),
     "flower 0.02": lambda size: billiards.polar(size * np.array([1, 0, 0, 0, 0, 0, 0.02])),
 }
-ALL = ["m0-even", "m0-odd", "m1", "m2", "m3-even", "m3-odd"]
-#: The columns, with the classes that each solves one after the other.
-RUNS = {'"none"': ["none"], "six classes": ALL, "real class": ["m0-odd"], "doublets": ["m1"]}
+SIZES = (1 + 1e-6 * n for n in itertools.count())
+#: The columns for levels alone, with the classes that each solves one after the other.
+CLASSES = {
+    '"none"': ["none"],
+    "six classes": ["m0-even", "m0-odd", "m1", "m2", "m3-even", "m3-odd"],
+    "real class": ["m0-odd"],
+    "doublets": ["m1"],
+}
+#: The further columns, for "none".
+OTHERS = {
+    "100 levels": {"levels": 100},
+    "curves": {"levels": 200, "curves": True},
+    "states": {"levels": 200, "states": True},
+    "Neumann": {"levels": 200, "wall": "neumann"},
+}
 
 
-def timed(make, size, group, classes, first=5000, last=5600):
+def timed(make, group, classes=("none",), levels=600, curves=False, states=False, wall="dirichlet"):
     """The seconds that these classes take, and the levels of the last in mean spacings."""
-    table = make(size).with_options(group=group)
+    table = make(next(SIZES)).with_options(group=group, wall=wall)
     spacing, began = billiards.mean_spacing(table), time.process_time()
+    ends = np.array([5000, 5000 + levels]) * spacing
+    scan = np.linspace(*ends, 5 * levels) if curves else None
     for symmetry in classes:
-        found = billiards.levels(table, symmetry, first * spacing, last * spacing)
+        found = billiards.stitch([billiards.solve_window(table, symmetry, *ends, scan_energy=scan, states=states)])
         if not (found.complete and found.accurate):
             raise SystemExit("a window was flagged")
     return time.process_time() - began, found.energy / spacing
 
 
+def ratios(make, runs, repeats, **work):
+    """The seconds without a group over those of each of the `runs` with it. The first must give the same levels."""
+    found = []
+    for _ in range(repeats):
+        without, plain = timed(make, None, **work)
+        seconds, levels = zip(*(timed(make, "D6", classes, **work) for classes in runs), strict=True)
+        np.testing.assert_allclose(levels[0], plain, rtol=0, atol=1e-6)
+        found.append(without / np.array(seconds))
+    return np.median(found, axis=0)
+
+
 def main():
-    for group in (None, "D6"):  # loads the kernels
-        timed(TABLES["flower 0.1"], 1.0, group, ["none"], 3000, 3100)
-    sizes = iter(1 + 1e-6 * np.arange(1, 1000))
-    print(f"{'':12}{'no group':>10}" + "".join(f"{name:>13}" for name in RUNS))
+    for group, work in itertools.product((None, "D6"), OTHERS.values()):  # loads the kernels
+        timed(TABLES["flower 0.1"], group, **(work | {"levels": 5}))
+    print(f"{'':12}" + "".join(f"{name:>13}" for name in (*CLASSES, *OTHERS)))
     for name, make in TABLES.items():
-        seconds = np.empty((5, 1 + len(RUNS)))
-        for row in seconds:
-            row[0], plain = timed(make, next(sizes), None, ["none"])
-            row[1:], found = zip(*(timed(make, next(sizes), "D6", classes) for classes in RUNS.values()), strict=True)
-            np.testing.assert_allclose(found[0], plain, rtol=0, atol=1e-6)
-        ratios = np.median(seconds[:, :1] / seconds[:, 1:], axis=0)
-        print(f"{name:12}{np.median(seconds[:, 0]):9.1f}s" + "".join(f"{ratio:13.1f}" for ratio in ratios), flush=True)
+        row = [*ratios(make, CLASSES.values(), 5), *(ratios(make, [["none"]], 1, **w)[0] for w in OTHERS.values())]
+        print(f"{name:12}" + "".join(f"{ratio:13.1f}" for ratio in row), flush=True)
 
 
 if __name__ == "__main__":

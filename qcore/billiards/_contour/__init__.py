@@ -67,7 +67,7 @@ which vanishes for a state and not for a resonance: that tests each root. T is s
 
 up to second order in the error of u. The zero of this form, on a finer mesh, is the level, and its slope normalises
 the state. `error` is of second order too. It comes from the psi that is left on the wall, from the interpolation in k,
-and from the change on a still finer mesh. A window that fails a check is solved again with more effort, and is flagged if
+and from the change on one more mesh. A window that fails a check is solved again with more effort, and is flagged if
 that does not help.
 
 The reduced matrix
@@ -81,8 +81,9 @@ Small classes
 -------------
 A class of a group of order g has 1 / g of the nodes, so its factorisations cost 1 / g^3. But a fill still has 1 / g of
 the chords, and meshes, modes and calls from Python cost what they did. A *small* class therefore takes all its fills
-from one set of Bessel functions (`_series`), searches and polishes on one mesh, and keeps that mesh and its modes for
-the next windows. On a round table it also takes two windows at once: only their moments and count checks are separate.
+from one set of Bessel functions (`_series`). For levels alone it also searches and polishes on one mesh, and keeps that
+mesh and its modes for the next windows. On a round table it then takes two windows at once: only their moments and
+count checks are separate.
 
 Modules, from the top down
 --------------------------

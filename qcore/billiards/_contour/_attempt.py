@@ -51,7 +51,7 @@ def attempt(operators: Operators, low: float, high: float, effort: Effort, state
     if effort.reduced:
         roots = reduced_roots(operators.coarse, frames, effort)
     else:
-        matrices = map(operators.coarse.matrix, frame.grid.points)
+        matrices = operators.coarse.matrices(frame.grid, effort.matrix_digits, complex)
         roots = find_roots(matrices, len(mesh), frame.grid, effort.columns(frame.levels), effort.repairs)
     points = effort.polish_points(frame.levels, frame.grid.half * frame.diameter)
     return finish(operators, frame, roots, replace(frame.grid, count=points), effort, states)

@@ -15,7 +15,7 @@ from qcore.billiards._geometry._classes import class_of, classes_in
 from qcore.billiards._geometry._table import Table, geometry
 from qcore.billiards._spectrum._solver import Problem
 
-from ._effort import STATE_NODES, Effort, efforts, takes_series
+from ._effort import STATE_NODES, Effort, efforts
 from ._windows import COMPLEX_BYTES, VECTORS, VECTORS_WITH_CURVES, absorbs, lowest_k, narrow_edges
 
 #: Nodes for each radian of phase along the wall (just over 4 to a wavelength), and the share of those kept as modes.
@@ -110,14 +110,14 @@ def _class_cost(problem: Problem, states: bool, curves: bool) -> Cost:
     levels = table.area / images * (stop - start) / (4 * pi) + _LEVELS_BEYOND
     phase = (k - sqrt(start)) / 2 * geometry(table).diameter
     coarse, fine, finest = (n * factor for factor in effort.refinements)
-    series = effort.small and takes_series(coarse, images)
+    series = effort.takes_series(n, images)
     pair, points = images * (_BOTH_LAYERS if absorbs(table) else _DOUBLE_LAYER), effort.polish_points(levels, phase)
     parts = len(narrow_edges(table, start, stop)) - 1 if effort.small else 1
 
     seconds = _ATTEMPT + _PIECE * len(table.pieces) / images
     seconds += parts * _search_seconds(effort, size, levels / parts)
     if series:
-        seconds += (_CHORD_SECONDS * images + _PAIR_SECONDS) * coarse**2 / 2
+        seconds += (_CHORD_SECONDS * images + _PAIR_SECONDS) * fine**2 / 2
     else:
         fills = _SAMPLES if effort.reduced else effort.search_points(levels)
         seconds += fills * (pair / 2 + effort.reduced * _PROJECTION) * coarse**2
@@ -132,7 +132,7 @@ def _class_cost(problem: Problem, states: bool, curves: bool) -> Cost:
     dearer = _NEUMANN_COST if table.neumann else 1
     numbers = (VECTORS_WITH_CURVES if curves else VECTORS) * n * levels + effort.reduced * _SAMPLES * size**2
     memory = _PROCESS_BYTES + dearer * _MATRIX_BYTES * n**2 + COMPLEX_BYTES * numbers
-    memory += series * (_CHORD_BYTES * images + _PAIR_BYTES) * coarse**2 / 2
+    memory += series * (_CHORD_BYTES * images + _PAIR_BYTES) * sum(nodes**2 for nodes in {coarse, fine}) / 2
     return Cost(float(seconds * dearer * (_STATES_COST if states else 1)), int(memory))
 
 

@@ -56,7 +56,7 @@ _MOST_BLOCKS, _FEWEST_PROBES, _FEWEST_SMALL_PROBES = 3, 32, 12
 #: That try also leaves out the roots beyond the grid whose weight is below the error aimed at, and below this.
 _MOST_NEGLECTED = 1e-6
 #: A level of d digits needs a matrix of d / 2 digits and these more, since a window has hundreds of levels; or dozens
-#: in a small class.
+#: in a small class. A full matrix from a series has the first figure more than the level.
 _SPARE_MATRIX_DIGITS, _SPARE_SMALL_DIGITS = 3.0, 2.0
 #: The polish only interpolates: its points to start with, and for each digit. With 5, wide windows lose two digits.
 _POLISH_POINTS = (8, 1.5)
@@ -71,15 +71,16 @@ class Effort:
     """An attempt for `digits` digits of a spacing, after so many `repairs`, on the `reduced` matrix or the full one.
 
     A reduced effort is `small` if its class has few wavelengths of wall, and `loose` if the tolerance asks for less
-    than the fewest digits give. An effort is `compressed` if it takes the way of `_corners`. Its mesh is then made for
-    `spared_digits` fewer. `refinements` are the nodes of the meshes that search, polish and check, relative to what the
-    densities ask for.
+    than the fewest digits give. A small class may take its operators from a `series`, for curves and states too. An
+    effort is `compressed` if it takes the way of `_corners`. Its mesh is then made for `spared_digits` fewer.
+    `refinements` are the nodes of the meshes that search, polish and check, relative to what the densities ask for.
     """
 
     digits: float
     repairs: int
     reduced: bool = False
     small: bool = False
+    series: bool = False
     loose: bool = False
     compressed: bool = False
     spared_digits: float = 0.0
@@ -87,7 +88,9 @@ class Effort:
 
     @property
     def matrix_digits(self) -> float:
-        """The digits of the reduced matrix."""
+        """The digits of the matrices that are searched, where they are not exact."""
+        if not self.reduced:
+            return self.digits + _SPARE_MATRIX_DIGITS
         return self.digits / 2 + (_SPARE_SMALL_DIGITS if self.small else _SPARE_MATRIX_DIGITS)
 
     @property
@@ -109,6 +112,11 @@ class Effort:
     def node_factor(self) -> float:
         """The nodes of the search, relative to what the node densities ask for."""
         return 1 + _MORE_NODES * self.repairs
+
+    def takes_series(self, nodes: float, images: int) -> bool:
+        """Whether to use `SeriesOperator`, if the densities ask for so many nodes in a class with so many images."""
+        fine = nodes * self.refinements[1]
+        return self.series and fine <= _SERIES_NODES and fine**2 / 2 * images <= _SERIES_CHORDS
 
     def mesh_k(self, k: float) -> float:
         """The wave number that the mesh is made for, in a window that ends at `k`."""
@@ -152,10 +160,10 @@ def efforts(problem: Problem, states: bool, curves: bool) -> list[Effort]:
     if not states and many_corners(table, problem.stop**0.5):
         spared = spared_digits(table)
         return [replace(one, compressed=True, spared_digits=spared) for one in full[:_COMPRESSED_ATTEMPTS]] + full
-    if states or curves or not _can_reduce(table, problem.stop**0.5):
-        return full
     small = is_small(table, class_of(table, problem.symmetry).order, problem.stop**0.5)
-    first, second = (replace(effort, reduced=True, small=small) for effort in full[:2])
+    if states or curves or not _can_reduce(table, problem.stop**0.5):
+        return [replace(full[0], series=small), *full[1:]]
+    first, second = (replace(effort, reduced=True, small=small, series=small) for effort in full[:2])
     if problem.tolerance >= _LOOSE:
         first = replace(first, loose=True, refinements=_TWO_MESHES)
     elif small:
@@ -170,8 +178,3 @@ def _can_reduce(table: Table, k: float) -> bool:
 def is_small(table: Table, images: int, k: float) -> bool:
     """Whether the levels of a class with so many images take the reduced matrix at `k`, and that is small."""
     return _can_reduce(table, k) and k * table.length / pi < _SMALL_CHANNELS * images
-
-
-def takes_series(nodes: float, images: int) -> bool:
-    """Whether a small class with so many nodes and images is to use `SeriesOperator`."""
-    return nodes <= _SERIES_NODES and nodes**2 / 2 * images <= _SERIES_CHORDS

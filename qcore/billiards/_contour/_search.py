@@ -23,7 +23,7 @@ from qcore.billiards._spectrum._weyl import mean_spacing
 from qcore.billiards._spectrum._window import Window
 
 from ._attempt import ROUNDING, Attempt, attempt, raised_to_typical
-from ._effort import FINEST_STATE, STATE_NODES, Effort, efforts, takes_series
+from ._effort import FINEST_STATE, STATE_NODES, Effort, efforts
 from ._low_end import floor_k
 from ._polish import Operators
 from ._singular_values import singular_values
@@ -103,7 +103,7 @@ def _with_operators(problem: Problem, tries: list[Effort], states: bool) -> Iter
             continue
         if counts.sum() > REFUSED_NODES * symmetry.order + wave_nodes:
             raise _too_many_nodes(table, counts, symmetry.order)
-        series = effort.small and takes_series(counts.sum() / symmetry.order * effort.refinements[0], symmetry.order)
+        series = effort.takes_series(counts.sum() / symmetry.order, symmetry.order)
         for_fft, make = effort.reduced and not series, SeriesOperator if series else operator_on
         operators = {
             finer: make(Mesh.build(table, symmetry, densities, factor * finer, extra, for_fft and finer == 1))

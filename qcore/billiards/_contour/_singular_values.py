@@ -7,11 +7,14 @@ matrix A(k) V are those of A(k), to second order in what V misses. So:
 1. The singular vectors are computed at a few wave numbers, the anchors.
 2. A(k) is applied to them, and to the null vectors of the roots, on a Chebyshev grid.
 3. Between two anchors, V spans the vectors of the nearest anchors and roots, and A(k) V is interpolated.
+4. Where the samples are dense, as in a class of a whole domain, the same is done once more within that span: closer
+   anchors with fewer vectors leave a smaller V.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 from scipy.linalg import lapack
 
@@ -36,10 +39,12 @@ _SETTLED, _MOST_STEPS = 2e-5, 20
 #: V takes the vectors of this many anchors, two on either side, and of the roots up to `_ROOT_MARGIN` spacings
 #: beyond the inner two. With those, the curves go down to zero at each level.
 _NEAR_ANCHORS, _ROOT_MARGIN = 4, 0.5
+#: From so many samples between two anchors on, there are so many inner anchors, with so many vectors at each.
+_DENSE, _INNER_ANCHORS, _INNER_BLOCK = 60, 7, 4
 #: A combination of unit vectors whose squared length is below this is rounding, and no direction of V.
 _DEPENDENT = 1e-9
-#: Chebyshev points that interpolate the operator to 1e-7 on the widest window.
-_POINTS = 14
+#: Chebyshev points that interpolate the operator to 1e-7 on the widest window, and its digits at them.
+_POINTS, _DIGITS = 14, 9
 
 
 def full_singular_values(operator: Operator, k: Real) -> Real:
@@ -64,18 +69,24 @@ def singular_values(operator: Operator, k: Real, roots: Roots, spacing: float) -
     vectors = np.hstack([*_anchor_vectors(operator, anchors, roots), roots.vectors[:, inside]]).T
 
     grid = ChebyshevGrid(k[0], k[-1], _POINTS)
-    products = np.array([vectors @ operator.matrix(point).T for point in grid.points])
+    products = np.array([vectors @ matrix.T for matrix in operator.matrices(grid, _DIGITS, complex)])
 
-    anchor_below = np.clip(np.searchsorted(anchors, k) - 1, 0, len(anchors) - 2)
     values = np.empty((len(k), RANKS))
-    for i in np.unique(anchor_below):
-        first = np.clip(i + 1 - _NEAR_ANCHORS // 2, 0, len(anchors) - _NEAR_ANCHORS)
+    for i, here, near_anchors in _stretches(anchors, k):
         near = np.abs(roots.k.real[inside] - anchors[i : i + 2].mean()) < (_STRIDE / 2 + _ROOT_MARGIN) * spacing
-        of_anchors = first * _BLOCK + np.arange(_NEAR_ANCHORS * _BLOCK)
+        of_anchors = np.arange(near_anchors.start * _BLOCK, near_anchors.stop * _BLOCK)
         rows = np.concatenate([of_anchors, len(anchors) * _BLOCK + np.flatnonzero(near)])
-        here = anchor_below == i
-        values[here] = _smallest_in_span(vectors[rows], products[:, rows], grid.weights(k[here]))
+        span = _Span(vectors[rows], products[:, rows], grid)
+        values[here] = span.smallest(k[here]) if here.sum() < _DENSE else _smallest_by_inner_anchors(span, k[here])
     return values
+
+
+def _stretches(anchors: Real, k: Real) -> Iterator[tuple[int, NDArray[np.bool_], slice]]:
+    """For each two anchors with some of `k` between: the number of the lower, which those are, and the near anchors."""
+    below = np.clip(np.searchsorted(anchors, k) - 1, 0, len(anchors) - 2)
+    for i in np.unique(below):
+        first = np.clip(i + 1 - _NEAR_ANCHORS // 2, 0, len(anchors) - _NEAR_ANCHORS)
+        yield i, below == i, slice(first, first + _NEAR_ANCHORS)
 
 
 def _open_channels(operator: Operator, k: float) -> float:
@@ -107,15 +118,33 @@ def _inverse_iteration(matrix: Complex, start: Complex) -> Complex:
     return vectors
 
 
-def _smallest_in_span(vectors: Complex, products: Complex, weights: Real) -> Real:
-    """(m, 3): the smallest singular values of A(k) V, where V is an orthonormal basis of `vectors` (rows, n).
+class _Span:
+    """A(k) on the span of `vectors` (rows, n), given the `products` (points, rows, n) of A with them on a `grid`."""
 
-    `products` (points, rows, n) is A times the vectors on a grid, and `weights` (m, points) interpolates to each k.
-    """
-    squares, combinations = np.linalg.eigh(vectors @ vectors.conj().T)
-    independent = squares > _DEPENDENT
-    orthonormalise = (combinations[:, independent] / np.sqrt(squares[independent])).conj().T
-    # The weights are real, so complex numbers can pass as pairs of real ones, at half the work.
-    interpolated = np.tensordot(weights, np.ascontiguousarray(products).view(float), 1).view(complex)
-    thin = orthonormalise @ interpolated
-    return np.sqrt(np.abs(np.linalg.eigvalsh(thin @ thin.conj().transpose(0, 2, 1))[:, :RANKS]))
+    def __init__(self, vectors: Complex, products: Complex, grid: ChebyshevGrid) -> None:
+        self.vectors, self.products, self.grid = vectors, np.ascontiguousarray(products), grid
+        squares, combinations = np.linalg.eigh(vectors @ vectors.conj().T)
+        independent = squares > _DEPENDENT
+        #: Takes the vectors to the rows of an orthonormal basis V.
+        self.orthonormalise = (combinations[:, independent] / np.sqrt(squares[independent])).conj().T
+
+    def squared(self, k: Real) -> Complex:
+        """(len(k), size, size): the products of the rows of A(k) V with each other."""
+        # The weights are real, so complex numbers can pass as pairs of real ones, at half the work.
+        thin = self.orthonormalise @ np.tensordot(self.grid.weights(k), self.products.view(float), 1).view(complex)
+        return np.asarray(thin @ thin.conj().transpose(0, 2, 1))
+
+    def smallest(self, k: Real) -> Real:
+        """(len(k), 3): the smallest singular values of A(k) V."""
+        return np.sqrt(np.abs(np.linalg.eigvalsh(self.squared(k))[:, :RANKS]))
+
+
+def _smallest_by_inner_anchors(span: _Span, k: Real) -> Real:
+    """`span.smallest` for many ascending wave numbers, from smaller spans within it."""
+    anchors, values = np.linspace(k[0], k[-1], _INNER_ANCHORS), np.empty((len(k), RANKS))
+    lowest = np.linalg.eigh(span.squared(anchors))[1][:, :, :_INNER_BLOCK]
+    combinations = lowest.conj().transpose(0, 2, 1) @ span.orthonormalise
+    for _, here, near_anchors in _stretches(anchors, k):
+        near = np.vstack([*combinations[near_anchors]])
+        values[here] = _Span(near @ span.vectors, near @ span.products, span.grid).smallest(k[here])
+    return values

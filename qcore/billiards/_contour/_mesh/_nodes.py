@@ -190,12 +190,12 @@ class Mesh:
             if i in self.table.neumann:
                 out[here] = self.psi_on(i, (numbers + 0.5) / count, whole)
             elif density.period == 1:
-                out[here] = resample_closed(values, count, numbers, *self._repeats(i)) * (len(values) / count)
+                out[here] = resample_closed(values, count, numbers, *self.repeats(i)) * (len(values) / count)
             else:
                 out[here] = resample_open(values, count)[numbers] * (len(values) / count)
         return out
 
-    def _repeats(self, piece: int) -> tuple[int, complex]:
+    def repeats(self, piece: int) -> tuple[int, complex]:
         """How often the data repeat round a closed piece, and the character that they gain each time."""
         turns = [
             (g.images[piece].shift or 1.0, complex(character))

@@ -31,12 +31,16 @@ def _values(mesh: Mesh, i: int, whole: NDArray[Any], t: Real) -> NDArray[Any]:
         return mesh.psi_on(i, fraction, whole).reshape(*t.shape, -1)
     parts = np.ascontiguousarray(charges).view(float)  # a complex column is two real ones
     if density.period == 1:
-        terms = fft.rfft(parts, axis=0)[:-1]
-        waves = np.exp(2j * np.pi * np.outer(fraction - 0.5 / count, np.arange(len(terms))))
+        terms, numbers, (repeats, character) = fft.rfft(parts, axis=0)[:-1], np.arange(count // 2), mesh.repeats(i)
+        terms[0] /= 2
+        # The parts hold only the waves that gain the class's character, or its conjugate, from one repeat to the next.
+        twist = round(repeats * np.angle(character) / (2 * np.pi))
+        held = np.isin(numbers % repeats, [twist % repeats, -twist % repeats])
+        terms, waves = terms[held], np.exp(2j * np.pi * np.outer(fraction - 0.5 / count, numbers[held]))
     else:
         terms = fft.dct(parts, axis=0) / 2
+        terms[0] /= 2
         waves = np.cos(np.pi * np.outer(fraction, np.arange(count)))
-    terms[0] /= 2
     return np.asarray(2 * rate[:, None] * (waves @ terms).real).view(whole.dtype).reshape(*t.shape, -1)
 
 

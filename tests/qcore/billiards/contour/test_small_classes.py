@@ -7,7 +7,7 @@ import pytest
 from scipy import special
 
 from qcore import billiards as b
-from qcore.billiards._contour import _effort
+from qcore.billiards._contour import _effort, _singular_values
 from qcore.billiards._contour._chebyshev import ChebyshevGrid
 from qcore.billiards._contour._mesh._nodes import Mesh
 from qcore.billiards._contour._mesh._resample import resample_closed
@@ -32,9 +32,9 @@ CLASSES = [
 ]
 
 
-def mesh_of(table, symmetry, k):
+def mesh_of(table, symmetry, k, digits=5):
     chosen = class_of(table, symmetry)
-    return Mesh.build(table, chosen, node_densities(table, chosen, k, 5))
+    return Mesh.build(table, chosen, node_densities(table, chosen, k, digits))
 
 
 def disc_levels(rotations, symmetry, start, stop):
@@ -134,6 +134,28 @@ def test_curves_take_a_joined_window_in_its_halves(attempts):
     np.testing.assert_allclose(whole.singular_value[3:], upper.singular_value, rtol=1e-9)
     alone = b.solve_window(FLOWER, "m0-odd", start, stop)
     assert np.all(np.abs(whole.energy - alone.energy) <= whole.error + alone.error)
+
+
+@pytest.mark.parametrize(("table", "symmetry"), [(FLOWER, "m0-odd"), (b.regular_polygon(6), "m2")])
+def test_dense_curves_match_a_full_svd(table, symmetry):
+    k = np.linspace(160, 160.4, 200)
+    assert len(k) > 3 * _singular_values._DENSE
+    curves = b.solve_window(table, symmetry, 160**2, 160.4**2, scan_energy=k**2).singular_value
+    mesh = mesh_of(table, symmetry, 160.4, digits=6)
+    exact = _singular_values.full_singular_values(Operator(mesh), k[3::10])
+    np.testing.assert_allclose(curves[3::10], exact, rtol=0, atol=1e-4)
+
+
+@pytest.mark.parametrize(("symmetry", "number"), [("m1", 7), ("m2", -58), ("m3-even", 33)])
+def test_states_from_the_series_are_bessel_functions(symmetry, number, attempts):
+    k = next(zero for zero in special.jn_zeros(abs(number), 30) if zero > 80)
+    (state,) = b.levels(DISC, symmetry, k**2 - 0.1, k**2 + 0.2, states=True).states
+    assert [effort.series for effort, _ in attempts] == [True]
+    z = np.linspace(0.3, 1, 50) * np.exp(1j * np.arange(50))
+    exact = special.jv(number, k * abs(z)) * (z / abs(z)) ** number / special.jv(number + 1, k) / np.sqrt(np.pi)
+    exact, found = exact if state.is_complex else np.sqrt(2) * exact.real, state.psi(z.real, z.imag)
+    overlap = np.vdot(exact, found)
+    np.testing.assert_allclose(found, exact * overlap / abs(overlap), rtol=0, atol=1e-6)
 
 
 def test_a_window_does_not_depend_on_what_was_solved_before():
