@@ -9,9 +9,12 @@ matrix A(k) V are those of A(k), to second order in what V misses. So:
 3. Between two anchors, V spans the vectors of the nearest anchors and roots, and A(k) V is interpolated.
 4. Where the samples are dense, as in a class of a whole domain, the same is done once more within that span: closer
    anchors with fewer vectors leave a smaller V.
+
+Small singular values have to stand out from the rest for this. Where they do not, all nodes are used.
 """
 
 from collections.abc import Callable, Iterator
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +23,7 @@ from scipy.linalg import lapack
 
 from qcore._arrays import Complex, Real
 from qcore.billiards._contour._operators._operator import Operator
+from qcore.billiards._contour._operators._series import SeriesOperator
 from qcore.billiards._geometry._table import Table, geometry
 
 from ._chebyshev import ChebyshevGrid
@@ -28,10 +32,15 @@ from ._roots import Roots
 RANKS = 3
 #: With fewer open channels than this the small singular values do not stand out, and a full SVD is the safe way.
 _FEW_CHANNELS = 24
+#: Nor do those above this value, since most of the others lie near 1.
+_STANDS_OUT = 0.8
 #: The Hankel functions are singular at k = 0. The limit of the operator is taken at this k times the diameter.
 _NEARLY_ZERO = 1e-8
 #: Anchors are this many mean spacings apart, with `_BLOCK` singular vectors at each.
 _STRIDE, _BLOCK = 3.0, 8
+#: On a table that is not convex the vectors turn faster. There a stride is a spacing for so many open channels, but
+#: at least half of the usual.
+_CHANNELS_PER_STRIDE = 50
 #: So many of a block start at random and not from a root, to find small singular values that belong to no level.
 _RANDOM_STARTS = 2
 #: Inverse iteration stops when the singular values move by less than this, or after so many steps.
@@ -40,7 +49,7 @@ _SETTLED, _MOST_STEPS = 2e-5, 20
 #: beyond the inner two. With those, the curves go down to zero at each level.
 _NEAR_ANCHORS, _ROOT_MARGIN = 4, 0.5
 #: From so many samples between two anchors on, there are so many inner anchors, with so many vectors at each.
-_DENSE, _INNER_ANCHORS, _INNER_BLOCK = 60, 7, 4
+_DENSE, _INNER_ANCHORS, _INNER_BLOCK = 40, 7, 4
 #: A combination of unit vectors whose squared length is below this is rounding, and no direction of V.
 _DEPENDENT = 1e-9
 #: Chebyshev points that interpolate the operator to 1e-7 on the widest window, and its digits at them.
@@ -61,16 +70,37 @@ def smallest_singular_values(matrix: Callable[[float], Complex], table: Table, k
 
 def singular_values(operator: Operator, k: Real, roots: Roots, spacing: float) -> Real:
     """(len(k), 3) at ascending wave numbers amid `roots`; `spacing` is the mean one in k."""
-    if len(k) < _POINTS or _open_channels(operator, k[0]) < _FEW_CHANNELS:
+    if len(k) < _POINTS:
         return full_singular_values(operator, k)
-    anchors = np.linspace(k[0], k[-1], max(_NEAR_ANCHORS, int((k[-1] - k[0]) / (_STRIDE * spacing)) + 2))
+    channels = _open_channels(operator, k[0])
+    stride = _STRIDE if operator.mesh.table.convex else np.clip(channels / _CHANNELS_PER_STRIDE, _STRIDE / 2, _STRIDE)
+    anchors = np.linspace(k[0], k[-1], max(_NEAR_ANCHORS, int((k[-1] - k[0]) / (stride * spacing)) + 2))
+    grid, values = ChebyshevGrid(k[0], k[-1], _POINTS), np.full((len(k), RANKS), np.inf)
+    if channels >= _FEW_CHANNELS:
+        values = _by_anchors(operator, k, roots, spacing, anchors, grid)
+
+    doubtful = [here for _, here, _ in _stretches(anchors, k) if not values[here].max() < _STANDS_OUT]
+    whole = cache(partial(_span_of, operator, grid))
+    for here in doubtful:
+        if here.sum() >= _DENSE and isinstance(operator, SeriesOperator):  # so the nodes are few, and k is far from 0
+            values[here] = _smallest_by_inner_anchors(whole(), k[here])
+        else:
+            values[here] = full_singular_values(operator, k[here])
+    return values
+
+
+def _span_of(operator: Operator, grid: ChebyshevGrid) -> "_Span":
+    """A on all its nodes."""
+    products = np.array([matrix.T for matrix in operator.matrices(grid, _DIGITS, complex)])
+    return _Span(np.eye(len(operator.mesh), dtype=complex), products, grid)
+
+
+def _by_anchors(operator: Operator, k: Real, roots: Roots, spacing: float, anchors: Real, grid: ChebyshevGrid) -> Real:
+    """(len(k), 3), which are too large where they do not stand out."""
     inside = (roots.k.real > k[0] - spacing) & (roots.k.real < k[-1] + spacing)
     # One vector a row: a block for each anchor, then those of the roots.
     vectors = np.hstack([*_anchor_vectors(operator, anchors, roots), roots.vectors[:, inside]]).T
-
-    grid = ChebyshevGrid(k[0], k[-1], _POINTS)
     products = np.array([vectors @ matrix.T for matrix in operator.matrices(grid, _DIGITS, complex)])
-
     values = np.empty((len(k), RANKS))
     for i, here, near_anchors in _stretches(anchors, k):
         near = np.abs(roots.k.real[inside] - anchors[i : i + 2].mean()) < (_STRIDE / 2 + _ROOT_MARGIN) * spacing

@@ -146,6 +146,15 @@ def test_dense_curves_match_a_full_svd(table, symmetry):
     np.testing.assert_allclose(curves[3::10], exact, rtol=0, atol=1e-4)
 
 
+@pytest.mark.parametrize(("ripple", "channels", "samples"), [(0.1, 26, 30), (0.1, 26, 240), (0.2, 43, 50)])
+def test_the_curves_of_a_table_that_is_not_convex_match_a_full_svd_up_to_their_tops(ripple, channels, samples):
+    table = b.polar([1, 0, 0, 0, 0, 0, ripple]).with_options(group="D6")
+    k = 6 * np.pi * channels / table.length + np.linspace(0, 1.5, samples)
+    curves = b.solve_window(table, "m1", k[0] ** 2, k[-1] ** 2, scan_energy=k**2).singular_value
+    exact = _singular_values.full_singular_values(Operator(mesh_of(table, "m1", k[-1], digits=6)), k[:: samples // 30])
+    np.testing.assert_allclose(curves[:: samples // 30], exact, rtol=0, atol=5e-4)
+
+
 @pytest.mark.parametrize(("symmetry", "number"), [("m1", 7), ("m2", -58), ("m3-even", 33)])
 def test_states_from_the_series_are_bessel_functions(symmetry, number, attempts):
     k = next(zero for zero in special.jn_zeros(abs(number), 30) if zero > 80)
