@@ -18,7 +18,12 @@ from ._growth import SAMPLES_PER_WAVELENGTH, Growth, holds_complex, midpoints, t
 from ._output import Expected, Output, Snapshot
 
 FUNCTION = Array(
-    "boundary_function", "outward normal derivative u(s)", "float64", ("level", "s"), (LEVELS, 2048), (32, 4)
+    "boundary_function",
+    "outward normal derivative u(s); psi(s) on Neumann edges",
+    "float64",
+    ("level", "s"),
+    (LEVELS, 2048),
+    (32, 4),
 )
 PANELS = Array(
     "boundary_panels",

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from qcore._arrays import Index, Real
 from qcore.billiards._contour._mesh._log_rule import LogRule, log_rule
 from qcore.billiards._contour._mesh._nodes import Mesh
+from qcore.billiards._geometry._table import geometry
 from qcore.billiards._jit._bessel import order_one, order_zero
 from qcore.billiards._jit._compile import compiled
 
@@ -40,13 +41,14 @@ class Chords(NamedTuple):
 
 @lru_cache(maxsize=2)  # a group's real classes share one mesh, and its doublets another
 def chords(mesh: Mesh) -> Chords:
-    """The chords of a mesh. That from a node to itself has the length 1 and the cosines 0, as has the padding."""
+    """The chords of a mesh. That from a node to itself has the cosines 0 and the table's diameter, as has padding."""
     n = len(mesh)
-    out = np.empty((4, mesh.symmetry.order, -(-n * (n + 1) // 2 // _BLOCK) * _BLOCK))
-    out[..., n * (n + 1) // 2 :] = 0
-    out[0, :, n * (n + 1) // 2 :] = 1
+    pairs, diagonal = n * (n + 1) // 2, np.arange(n) * (2 * n + 1 - np.arange(n)) // 2
+    out = np.empty((4, mesh.symmetry.order, -(-pairs // _BLOCK) * _BLOCK))
     _fill_chords(mesh.nodes, log_rule(mesh), out)
-    return Chords(out[0], out[1], out[2:], np.arange(n) * (2 * n + 1 - np.arange(n)) // 2)
+    out[..., pairs:] = 0
+    out[0, :, pairs:] = out[0, 0, diagonal] = geometry(mesh.table).diameter  # any length that keeps the values finite
+    return Chords(out[0], out[1], out[2:], diagonal)
 
 
 @compiled

@@ -180,7 +180,7 @@ def test_a_window_does_not_depend_on_what_was_solved_before():
 def test_random_classes_of_discs_are_within_their_errors(tolerance):
     random = np.random.default_rng(0)
     for group in ("C3", "D3", "C4", "D5", "D6", "C7", "D12", "D30"):
-        radius = 10 ** random.uniform(-3, 3)
+        radius = 10 ** random.uniform(-12, 12)
         disc = b.polar([radius]).with_options(group=group)
         symmetry, k = str(random.choice(disc.classes)), random.uniform(76, 150)
         start, stop = k**2, (k + random.uniform(1, 7)) ** 2
