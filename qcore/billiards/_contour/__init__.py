@@ -82,8 +82,8 @@ Small classes
 A class of a group of order g has 1 / g of the nodes, so its factorisations cost 1 / g^3. But a fill still has 1 / g of
 the chords, and meshes, modes and calls from Python cost what they did. A *small* class therefore takes all its fills
 from one set of Bessel functions (`_series`). For levels alone it also searches and polishes on one mesh, and keeps that
-mesh and its modes for the next windows. On a round table it then takes two windows at once: only their moments and
-count checks are separate.
+mesh and its modes for the next windows. On a round table it then takes two or three windows at once: only their
+moments and count checks are separate.
 
 Modules, from the top down
 --------------------------

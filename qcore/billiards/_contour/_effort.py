@@ -91,7 +91,8 @@ class Effort:
         """The digits of the matrices that are searched, where they are not exact."""
         if not self.reduced:
             return self.digits + _SPARE_MATRIX_DIGITS
-        return self.digits / 2 + (_SPARE_SMALL_DIGITS if self.small else _SPARE_MATRIX_DIGITS)
+        # A repair gets a further digit, and so more samples: with the same it would repeat their error.
+        return self.digits / 2 + (_SPARE_SMALL_DIGITS if self.small else _SPARE_MATRIX_DIGITS) + self.repairs
 
     @property
     def neglected(self) -> float:

@@ -31,7 +31,7 @@ TRUE_RESIDUAL, FALSE_RESIDUAL = 3e-3, 0.1
 class Operators(NamedTuple):
     """On three ever finer meshes: `coarse` gives the roots, `fine` polishes them, and `finest` checks `fine`.
 
-    For a loose tolerance or a small class, `fine` is `coarse`.
+    In the first attempt at a loose tolerance, or at the levels of a small class, `fine` is `coarse`.
     """
 
     coarse: Operator

@@ -138,7 +138,10 @@ def _is_confirmed(window: Window, other: Window) -> bool:
 
 
 def _with_errors_from_change(window: Window, earlier: Window) -> Window:
-    """Lower the errors to twice the change since a coarser attempt, which is the sharper estimate at corners."""
+    """Lower the errors to twice the change since a coarser attempt, which is the sharper estimate at corners.
+
+    That one must be coarser in every respect, or an error that both share would go unseen.
+    """
     before = earlier.energy[(earlier.energy > window.reach_start) & (earlier.energy < window.reach_stop)]
     if len(before) != len(window.energy):
         return window

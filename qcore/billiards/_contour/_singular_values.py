@@ -38,8 +38,8 @@ _STANDS_OUT = 0.8
 _NEARLY_ZERO = 1e-8
 #: Anchors are this many mean spacings apart, with `_BLOCK` singular vectors at each.
 _STRIDE, _BLOCK = 3.0, 8
-#: On a table that is not convex the vectors turn faster. There a stride is a spacing for so many open channels, but
-#: at least half of the usual.
+#: The fewer the open channels, the further the vectors turn in a spacing. So the stride is at most a spacing for so
+#: many channels, down to half of the usual.
 _CHANNELS_PER_STRIDE = 50
 #: So many of a block start at random and not from a root, to find small singular values that belong to no level.
 _RANDOM_STARTS = 2
@@ -73,7 +73,7 @@ def singular_values(operator: Operator, k: Real, roots: Roots, spacing: float) -
     if len(k) < _POINTS:
         return full_singular_values(operator, k)
     channels = _open_channels(operator, k[0])
-    stride = _STRIDE if operator.mesh.table.convex else np.clip(channels / _CHANNELS_PER_STRIDE, _STRIDE / 2, _STRIDE)
+    stride = np.clip(channels / _CHANNELS_PER_STRIDE, _STRIDE / 2, _STRIDE)
     anchors = np.linspace(k[0], k[-1], max(_NEAR_ANCHORS, int((k[-1] - k[0]) / (stride * spacing)) + 2))
     grid, values = ChebyshevGrid(k[0], k[-1], _POINTS), np.full((len(k), RANKS), np.inf)
     if channels >= _FEW_CHANNELS:

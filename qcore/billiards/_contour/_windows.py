@@ -16,7 +16,7 @@ from ._effort import is_small
 _WIDTH = 0.8
 #: Width in k times the diameter: the number of radians by which the longest chord's phase turns across a window.
 _PHASE = 7.0
-#: The same for the windows of a small class that share one attempt. It allows two on a table that is nearly round.
+#: The same for the windows of a small class that share one attempt. On a round table two full ones fit.
 _JOINT_PHASE = 8.0
 #: Width relative to k, which keeps the branch point of the Hankel function at k = 0 far enough away.
 _RELATIVE = 0.5

@@ -41,7 +41,7 @@ def shared_attempts(
     coarse, fine, finest = operators
     frames = [frame_of(coarse.mesh, a, b, effort) for a, b in pairwise(edges)]
     low, high = min(frame.grid.low for frame in frames), max(frame.grid.high for frame in frames)
-    matrix = CompressedMatrix(coarse, low, high, effort.digits, scan is not None)
+    matrix = CompressedMatrix(coarse, low, high, effort.digits, scan is not None, effort.repairs)
     found = [
         find_roots(map(matrix, f.grid.points), matrix.size, f.grid, effort.columns(f.levels), effort.repairs)
         for f in frames

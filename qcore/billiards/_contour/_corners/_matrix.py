@@ -31,10 +31,13 @@ class CompressedMatrix:
     hold the responses to fresh sources, at another wave number.
     """
 
-    def __init__(self, operator: Operator, low: float, high: float, digits: float, curves: bool = False) -> None:
+    def __init__(
+        self, operator: Operator, low: float, high: float, digits: float, curves: bool = False, repairs: int = 0
+    ) -> None:
         table = operator.mesh.table
         self._operator, self._radius = operator, geometry(table).diameter / 2
-        self._grid = ChebyshevGrid(low, high, matrix_points(table, low, high, digits))
+        # With the same points, a repair would repeat their error, and its change would not show it.
+        self._grid = ChebyshevGrid(low, high, matrix_points(table, low, high, digits) + repairs)
         self._stretches = _stretches(operator.mesh.weight)
         self._bases = _responses(operator, self._stretches, self._grid, 10 ** -matrix_digits(digits), curves)
         self.size = sum(basis.shape[1] for basis in self._bases)

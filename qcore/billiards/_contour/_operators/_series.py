@@ -52,7 +52,7 @@ class SeriesOperator(Operator):
         kernels = 1 if self.mesh.table.convex else 2
         kinds = np.repeat([[_THERE, _PLAIN], [_HERE, _PLAIN]], 2, axis=0)
         factors = np.array([[1j * part * one, part * one] for one in (chi.conj(), chi) for part in (1, -1j)])  # Re, Im
-        mix = coefficients[::-1].transpose(1, 0, 2) * grid.points[:, None, None] / 2
+        mix = coefficients[::-1].transpose(1, 0, 2) * grid.points[:, None, None] * diameter / 2
         at_ji, at_ij = np.split(
             power_sums(values, square, kinds[:, :kernels].copy(), factors[:, :kernels], mix[:, :kernels]), 2
         )
@@ -81,7 +81,7 @@ def _expansion(diameter: float, grid: ChebyshevGrid, terms: int) -> tuple[float,
 
     The centre is rounded, so that all classes of a window have the same.
     """
-    centre = float(np.float32(grid.k(0)))
+    centre = float(np.float32(grid.k(0) * diameter)) / diameter
     s, powers = _interpolation(terms)
     z, far = centre * diameter * s, grid.points[:, None] * diameter * s
     jay, why = np.array([special.j0(far), special.j1(far)]), np.array([special.y0(far), special.y1(far)])
@@ -114,7 +114,8 @@ def _double_layer(mesh: Mesh, k: float, dtype: type) -> tuple[Values, Values]:
     s: Values = (of.length / diameter).astype(dtype)
     scale = np.zeros_like(s[0])
     s[0, of.diagonal] = 0
-    scale[: of.diagonal[-1] + 1] = np.sqrt(np.outer(mesh.weight, mesh.weight)[np.tri(len(mesh), dtype=bool).T])
+    weight = mesh.weight / diameter  # single precision has too narrow a range for lengths in any unit
+    scale[: of.diagonal[-1] + 1] = np.sqrt(np.outer(weight, weight)[np.tri(len(mesh), dtype=bool).T])
     values: Values = np.empty((2 if mesh.table.convex else 3, 2, 2, *s.shape), dtype)
     for kernel, factor in zip(values, of.cosines.astype(dtype) * scale, strict=False):
         np.multiply(one, factor, kernel[0])
@@ -122,7 +123,7 @@ def _double_layer(mesh: Mesh, k: float, dtype: type) -> tuple[Values, Values]:
     if not mesh.table.convex:
         np.multiply(zero, scale, values[_PLAIN, 0])
         np.multiply(one, scale * s, values[_PLAIN, 1])
-        values[_PLAIN, 1, 1, 0, of.diagonal] = -2 / (np.pi * k * diameter) * mesh.weight
+        values[_PLAIN, 1, 1, 0, of.diagonal] = -2 / (np.pi * k * diameter) * weight
     return values, s * s
 
 

@@ -37,6 +37,6 @@ class DenseModes:
 
 
 @lru_cache(maxsize=32)
-def dense_modes(nodes: Mesh, symmetry: SymmetryClass, k: float, digits: float) -> DenseModes:
+def dense_modes(nodes: Mesh, symmetry: SymmetryClass, k: float, digits: float, spare: bool) -> DenseModes:
     """The modes of a class on these `nodes`, which neighbouring windows share."""
-    return DenseModes(Modes(nodes.of(symmetry), k, digits))
+    return DenseModes(Modes(nodes.of(symmetry), k, digits, spare))

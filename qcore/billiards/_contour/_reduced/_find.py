@@ -23,11 +23,13 @@ _ROOT_ERROR = 1e-3
 def reduced_roots(operator: Operator, frames: list[Frame], effort: Effort) -> Roots:
     """The roots of all the `frames`, with their null vectors on the nodes."""
     mesh, whole = operator.mesh, spanning(frames)
+    # A repair's error is judged by its change from the attempt before, so the two must not lack the same modes.
+    spare = effort.repairs > 0
     modes: Modes | DenseModes
     if isinstance(operator, SeriesOperator):
-        modes = dense_modes(mesh.shared, mesh.symmetry, effort.mesh_k(whole.high), effort.digits)
+        modes = dense_modes(mesh.shared, mesh.symmetry, effort.mesh_k(whole.high), effort.digits, spare)
     else:
-        modes = Modes(mesh, whole.grid.high, effort.digits)
+        modes = Modes(mesh, whole.grid.high, effort.digits, spare)
     matrix, found = ReducedMatrix(operator, whole.grid.low, whole.grid.high, effort.matrix_digits, modes), []
     for frame in frames:
         grid, columns, blocks = frame.grid, effort.columns(frame.levels), effort.blocks(frame.levels)

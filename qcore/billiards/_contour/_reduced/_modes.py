@@ -30,6 +30,8 @@ _BEYOND_K, _AIRY_LENGTHS = 1.03, 3.0
 #: That margin grows by this factor, until the modes hold plane waves of so many directions. A level of d digits needs
 #: them to d / 2 digits and these more.
 _GROWTH, _DIRECTIONS, _SPARE_DIGITS = 1.3, 12, 1.0
+#: Spare modes make it this many times as wide.
+_SPARE_MARGIN = 1.6
 #: End functions at each end, for each digit.
 _END_FUNCTIONS = 1.4
 #: Nodes are crowded where a wave turns by less than this many radians from one to the next. So many of them in a row
@@ -122,14 +124,15 @@ _Basis = _Nodes | _Cosines | _Exponentials
 class Modes:
     """The `size` modes of a mesh that hold the charges of states up to `k`, for levels of so many `digits`.
 
-    They are the columns of a matrix B (n, size) with B^H B = 1, which is never written out.
+    They are the columns of a matrix B (n, size) with B^H B = 1, which is never written out. With `spare` there are
+    clearly more than they need be.
     """
 
-    def __init__(self, mesh: Mesh, k: float, digits: float) -> None:
+    def __init__(self, mesh: Mesh, k: float, digits: float, spare: bool = False) -> None:
         self.root_weight = np.sqrt(mesh.weight)
         runs = _runs(mesh, k)
         trials = _plane_waves(mesh, k)
-        bases = [_smallest_basis(mesh, run, k, digits, trials[:, run]) for run in runs]
+        bases = [_enough(mesh, run, k, digits, trials[:, run], spare) for run in runs]
         ends = np.cumsum([basis.size for basis in bases])
         self.size = int(ends[-1])
         #: (n,): the factor that all modes have at each node. Without it their span holds its complex conjugate.
@@ -205,17 +208,19 @@ def _waves_at_images(mesh: Mesh, k: float) -> Complex:
     return np.asarray(np.exp(1j * k * (directions.conj()[:, None, None] * mesh.symmetry.images(mesh.z)).real))
 
 
-def _smallest_basis(mesh: Mesh, run: Index, k: float, digits: float, trials: Complex) -> _Basis:
+def _enough(mesh: Mesh, run: Index, k: float, digits: float, trials: Complex, spare: bool) -> _Basis:
     """The modes for a run of nodes, as few as hold the `trials` (directions, len(run)). A rippled wall needs more."""
     # The wave with number m turns by pi m / len(run) from node to node, and a state by at most k weight.
     at_k = len(run) * k * mesh.weight[run].max() / np.pi
     margin = max(_BEYOND_K * at_k + _AIRY_LENGTHS * np.cbrt(at_k), _CROWDED_SHARE * len(run)) + 1 - at_k
+    functions = round(_END_FUNCTIONS * digits)
     while True:  # at the latest it ends with the nodes themselves
-        basis = _basis(mesh, run[0], run[-1], int(at_k + margin), at_k, round(_END_FUNCTIONS * digits))
+        basis = _basis(mesh, run[0], run[-1], int(at_k + margin), at_k, functions)
         lost = trials - basis.synthesise(basis.analyse(trials, conjugate=True))
         if np.linalg.norm(lost) / np.sqrt(len(trials)) < 10 ** -(digits / 2 + _SPARE_DIGITS):
-            return basis
+            break
         margin = max(_GROWTH * margin, 1)
+    return _basis(mesh, run[0], run[-1], int(at_k + _SPARE_MARGIN * (margin + 1)), at_k, functions) if spare else basis
 
 
 def _basis(mesh: Mesh, first: int, last: int, waves: int, at_k: float, functions: int) -> _Basis:

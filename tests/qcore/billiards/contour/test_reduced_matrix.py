@@ -1,7 +1,10 @@
 """The search on the reduced matrix against its plain twin, the search on the full one."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
+from scipy import optimize, special
 
 from qcore import billiards as b
 from qcore.billiards._contour import _effort
@@ -55,6 +58,20 @@ def test_both_searches_find_the_same_levels(table, symmetry, small_channels, att
     assert [effort.reduced for effort, _ in attempts] == [True, False]
     assert reduced.complete and reduced.accurate and len(reduced.energy) == len(full.energy) > 20
     assert np.all(np.abs(reduced.energy - full.energy) <= reduced.error + full.error)
+
+
+@pytest.mark.parametrize(("radius", "k", "group"), [(0.23, 76.5, None), pytest.param(0.37, 77.2, "C2", marks=slow)])
+def test_a_repair_does_not_hide_the_error_of_the_modes_by_repeating_it(radius, k, group):
+    def cross(x, m):
+        return special.jv(m, x) * special.yv(m, radius * x) - special.jv(m, radius * x) * special.yv(m, x)
+
+    ends, exact = np.array([k, k + (3.5 if group else 1)]), []
+    for m in range(int(ends[1])):  # the zeros of one m lie more than pi apart
+        for a, c in pairwise(np.linspace(*ends, 3)):
+            if cross(a, m) * cross(c, m) < 0:
+                exact += [optimize.brentq(cross, a, c, (m,), xtol=1e-14) ** 2] * (2 if m else 1)
+    found = b.levels(b.Table(b.Circle((0, 0), 1), [b.Circle((0, 0), radius)], group=group), "none", *ends**2)
+    assert len(found.energy) == len(exact) and np.all(np.abs(found.energy - np.sort(exact)) <= 3 * found.error)
 
 
 def assert_a_window_of_the_disc_is_exact():
