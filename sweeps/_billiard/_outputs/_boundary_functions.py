@@ -17,13 +17,9 @@ from sweeps._store._records import Array, Shard
 from ._growth import SAMPLES_PER_WAVELENGTH, Growth, holds_complex, midpoints, table_axis
 from ._output import Expected, Output, Snapshot
 
+# On a Neumann edge it holds psi. The long name cannot say so: `verify` compares it with that in existing stores.
 FUNCTION = Array(
-    "boundary_function",
-    "outward normal derivative u(s); psi(s) on Neumann edges",
-    "float64",
-    ("level", "s"),
-    (LEVELS, 2048),
-    (32, 4),
+    "boundary_function", "outward normal derivative u(s)", "float64", ("level", "s"), (LEVELS, 2048), (32, 4)
 )
 PANELS = Array(
     "boundary_panels",
