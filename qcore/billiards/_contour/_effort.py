@@ -70,21 +70,25 @@ _MORE_POINTS, _MORE_COLUMNS = 2, 0.5
 class Effort:
     """An attempt for `digits` digits of a spacing, after so many `repairs`, on the `reduced` matrix or the full one.
 
-    A reduced effort is `small` if its class has few wavelengths of wall, and `loose` if the tolerance asks for less
-    than the fewest digits give. A small class may take its operators from a `series`, for curves and states too. An
-    effort is `compressed` if it takes the way of `_corners`. Its mesh is then made for `spared_digits` fewer.
+    A reduced effort is `loose` if the tolerance asks for less than the fewest digits give. A small class, which has
+    few wavelengths of wall, may take its operators from a `series`, for curves and states too. An effort is
+    `compressed` if it takes the way of `_corners`. Its mesh is then made for `spared_digits` fewer.
     `refinements` are the nodes of the meshes that search, polish and check, relative to what the densities ask for.
     """
 
     digits: float
     repairs: int
     reduced: bool = False
-    small: bool = False
     series: bool = False
     loose: bool = False
     compressed: bool = False
     spared_digits: float = 0.0
     refinements: tuple[float, float, float] = _REFINEMENTS
+
+    @property
+    def small(self) -> bool:
+        """Whether it searches the reduced matrix of a small class."""
+        return self.reduced and self.series
 
     @property
     def matrix_digits(self) -> float:
@@ -164,7 +168,7 @@ def efforts(problem: Problem, states: bool, curves: bool) -> list[Effort]:
     small = is_small(table, class_of(table, problem.symmetry).order, problem.stop**0.5)
     if states or curves or not _can_reduce(table, problem.stop**0.5):
         return [replace(full[0], series=small), *full[1:]]
-    first, second = (replace(effort, reduced=True, small=small, series=small) for effort in full[:2])
+    first, second = (replace(effort, reduced=True, series=small) for effort in full[:2])
     if problem.tolerance >= _LOOSE:
         first = replace(first, loose=True, refinements=_TWO_MESHES)
     elif small:

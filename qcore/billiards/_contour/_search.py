@@ -57,7 +57,7 @@ def search(problem: Problem, scan_energy: Real | None = None, states: bool = Fal
             parts = [attempt(operators, a, b, effort, states) for a, b in pairwise(edges)]
             if scan_energy is not None and not effort.repairs:
                 curves = _curves(operators, np.sqrt(scan_energy), edges, parts, spacing_in_energy)
-        window = join([part.window for part in parts]) if len(parts) > 1 else parts[0].window
+        window = join([part.window for part in parts])
         if states and not window.complete:
             window = replace(window, complete=_is_confirmed(window, levels_alone()))
         if best is not None and best.complete and window.complete and effort.repairs > best_repairs:

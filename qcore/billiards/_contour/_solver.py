@@ -88,7 +88,7 @@ def _solve_class(problem: Problem, scan: Real | None, states: bool) -> Window:
     from ._search import search
 
     parts = [search(problem._replace(start=a, stop=b), part, states) for a, b, part in _cut(low_edges(problem), scan)]
-    return with_bottom(join(parts) if len(parts) > 1 else parts[0], problem)
+    return with_bottom(join(parts), problem)
 
 
 def _partners(doublets: Window) -> list[Window]:

@@ -103,6 +103,8 @@ def stitch(windows: Sequence[Window]) -> Spectrum:
 
 def join(windows: list[Window]) -> Window:
     """Adjacent windows as one, which keeps the outer reach."""
+    if len(windows) == 1:
+        return windows[0]
     first, last = windows[0], windows[-1]
     inner = list(windows)
     inner[0] = replace(inner[0], start=-np.inf)
